@@ -1,0 +1,24 @@
+#!/bin/sh
+# SPDX-License-Identifier: GPL-2.0-only
+# cell.sh DRIVE WORKLOAD PROCESSES SETUP: one measurement on a new, cold drive.
+# Prints the arguments, the seconds and REDCAP's hit rate. See scripts/bench.
+
+. ./lib.sh
+
+attach "$1"
+case $1 in
+hdd*) use_scheduler mq-deadline ;;
+*) use_scheduler none ;;
+esac
+for word in $(echo "$4" | tr + ' '); do
+	case $word in
+	stock) ;;
+	redcap) echo auto >"$sys/redcap/mode" ;;
+	*=*) echo "${word#*=}" >"$sys/${word%=*}" ;;
+	*) use_scheduler "$word" ;;
+	esac
+done
+mount_cold
+seconds=$(./workload "$2" "$3" /mnt)
+echo "$* $seconds $(hit_rate)"
+detach

@@ -1,0 +1,36 @@
+# SPDX-License-Identifier: GPL-2.0-only
+# shellcheck shell=sh
+# The benchmark's disk, in a guest that has its image at $PLATTER.
+
+set -eu
+
+# attach PROFILE
+attach() {
+	disk=$(../testdrive/testdrive add "$1" --store "$PLATTER")
+	sys=/sys/block/$disk
+}
+
+detach() {
+	umount /mnt
+	../testdrive/testdrive remove "$disk"
+}
+
+mount_cold() {
+	mount -t ext4 -o ro "/dev/$disk" /mnt
+	echo 3 >/proc/sys/vm/drop_caches
+}
+
+use_scheduler() {
+	echo "$1" >"$sys/queue/scheduler"
+	# One tag gives two requests, too few for a scheduler to choose from.
+	[ "$1" = none ] || [ "$(cat "$sys/queue/nr_requests")" -ge 64 ] ||
+		echo 64 >"$sys/queue/nr_requests"
+}
+
+# The percentage of reads that REDCAP served from its cache.
+hit_rate() {
+	cd "$sys/redcap/stats" &&
+		cat hits misses bypassed |
+		awk 'NR == 1 { hits = $1 } { all += $1 } END { printf "%.0f\n", all ? 100 * hits / all : 0 }'
+	cd "$OLDPWD"
+}

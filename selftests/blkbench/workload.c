@@ -1,0 +1,174 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/*
+ * workload NAME PROCESSES DIR
+ *
+ * Run a read workload in that many processes, and print the seconds it took.
+ * Process N reads the source tree DIR/N/tree or the large file DIR/N/file.
+ */
+#include <err.h>
+#include <fcntl.h>
+#include <ftw.h>
+#include <stdbool.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/wait.h>
+#include <time.h>
+#include <unistd.h>
+
+#define KiB		1024L
+#define RANDOM_READS	100
+
+static char buffer[128 * KiB];
+static int file, id;
+static off_t size;
+
+static void reap_children(void)
+{
+	int status;
+
+	while (wait(&status) > 0)
+		if (status)
+			errx(1, "a reader failed");
+}
+
+static bool in_child(void)
+{
+	pid_t pid = fork();
+
+	if (pid < 0)
+		err(1, "fork");
+	return !pid;
+}
+
+static int read_whole(const char *path, const struct stat *st, int type, struct FTW *ftw)
+{
+	ssize_t got;
+	int fd;
+
+	if (type != FTW_F)
+		return 0;
+	fd = open(path, O_RDONLY);
+	do
+		got = read(fd, buffer, sizeof(buffer));
+	while (got > 0);
+	if (got)
+		err(1, "%s", path);
+	return close(fd);
+}
+
+static int read_in_child(const char *path, const struct stat *st, int type, struct FTW *ftw)
+{
+	if (type == FTW_F && in_child())
+		_exit(read_whole(path, st, type, ftw));
+	reap_children();
+	return 0;
+}
+
+static void tree(void)
+{
+	if (nftw("tree", read_whole, 32, FTW_PHYS))
+		err(1, "tree");
+}
+
+static void tree_fork(void)
+{
+	if (nftw("tree", read_in_child, 32, FTW_PHYS))
+		err(1, "tree");
+}
+
+static void open_file(void)
+{
+	file = open("file", O_RDONLY);
+	size = lseek(file, 0, SEEK_END);
+	if (size < 4 * KiB)
+		err(1, "file");
+}
+
+static void read_at(off_t offset, size_t length)
+{
+	if (pread(file, buffer, length, offset) <= 0)
+		err(1, "read");
+}
+
+static void sweep(off_t from, off_t step, size_t length)
+{
+	for (; from >= 0 && from < size; from += step)
+		read_at(from, length);
+}
+
+static void sequential(void)
+{
+	open_file();
+	sweep(0, 64 * KiB, 64 * KiB);
+}
+
+static void backward(void)
+{
+	open_file();
+	sweep(size - 8 * KiB, -8 * KiB, 8 * KiB);
+}
+
+static void stride_8k(void)
+{
+	open_file();
+	sweep(0, (4 + 8) * KiB, 4 * KiB);
+}
+
+static void stride_512k(void)
+{
+	open_file();
+	for (int pass = 0; pass < 4; pass++)
+		sweep(pass * 4 * KiB, (4 + 512) * KiB, 4 * KiB);
+}
+
+static void scattered(void)
+{
+	open_file();
+	srand48(id);
+	for (int i = 0; i < RANDOM_READS; i++)
+		read_at(lrand48() % (size / (4 * KiB)) * 4 * KiB, 4 * KiB);
+}
+
+static const struct workload {
+	const char *name;
+	void (*run)(void);
+} workloads[] = {
+	{ "tree", tree },
+	{ "tree-fork", tree_fork },
+	{ "sequential", sequential },
+	{ "backward", backward },
+	{ "stride-8k", stride_8k },
+	{ "stride-512k", stride_512k },
+	{ "random", scattered },
+	{ }
+};
+
+int main(int argc, char **argv)
+{
+	const struct workload *workload = workloads;
+	struct timespec began, ended;
+	char dir[16];
+
+	if (argc != 4 || atoi(argv[2]) < 1)
+		errx(2, "usage: NAME PROCESSES DIR");
+	while (workload->name && strcmp(workload->name, argv[1]))
+		workload++;
+	if (!workload->name)
+		errx(2, "no workload '%s'", argv[1]);
+
+	clock_gettime(CLOCK_MONOTONIC, &began);
+	for (id = 1; id <= atoi(argv[2]); id++) {
+		if (!in_child())
+			continue;
+		snprintf(dir, sizeof(dir), "%d", id);
+		if (chdir(argv[3]) || chdir(dir))
+			err(1, "%s/%s", argv[3], dir);
+		workload->run();
+		return 0;
+	}
+	reap_children();
+	clock_gettime(CLOCK_MONOTONIC, &ended);
+	printf("%.3f\n", ended.tv_sec - began.tv_sec + (ended.tv_nsec - began.tv_nsec) / 1e9);
+	return 0;
+}

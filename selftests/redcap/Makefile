@@ -1,0 +1,9 @@
+# SPDX-License-Identifier: GPL-2.0-only
+CFLAGS += -O2 -Wall $(KHDR_INCLUDES)
+
+TEST_PROGS := $(wildcard test_*.sh)
+TEST_GEN_FILES := blkio hog stress
+TEST_FILES := lib.sh config settings
+LOCAL_HDRS := stamp.h
+
+include ../lib.mk

@@ -1,0 +1,81 @@
+# SPDX-License-Identifier: GPL-2.0-only
+# shellcheck shell=sh
+# For REDCAP's tests. Places are in sectors, and a segment has 256 of them.
+
+# shellcheck source=selftests/testdrive/lib.sh
+. ../testdrive/lib.sh
+
+[ -d /sys/module/redcap ] || skip_all "no REDCAP in this kernel"
+
+io() {
+	./blkio "$dev" "$@"
+}
+
+# put FILE VALUE and get FILE, under redcap/
+put() {
+	echo "$2" >"$sys/redcap/$1"
+}
+
+get() {
+	cat "$sys/redcap/$1"
+}
+
+count() {
+	get "stats/$1"
+}
+
+# counts NAME VALUE...
+counts() {
+	while [ $# -gt 0 ]; do
+		check "$1" "$(count "$1")" = "$2"
+		shift 2
+	done
+}
+
+# Prefetch always and forget nothing. The last close would empty the cache.
+turn_on() {
+	exec 9<"$dev"
+	put max_age_ms 3600000
+	put mode on
+}
+
+# A cached test drive whose first 4 MiB hold version 1.
+cached_drive() {
+	new_drive ram "$@"
+	io write 0 8192 1
+	turn_on
+}
+
+# Fill the second segment, and see that it serves.
+warm() {
+	io expect 256 8 1
+	hits=$(count hits)
+	io expect 264 8 1
+	counts hits $((hits + 1))
+}
+
+sleeping_readers() {
+	cat /proc/[0-9]*/stat 2>/dev/null | grep -c '(blkio) D'
+}
+
+new_scsi_disk() {
+	[ ! -d /sys/module/scsi_debug ] || skip "scsi_debug is in use"
+	modprobe scsi_debug dev_size_mb=16 delay=0 "$@" || skip "no scsi_debug"
+	defer "eventually rmmod scsi_debug"
+	eventually find_scsi_disk
+}
+
+find_scsi_disk() {
+	set -- /sys/bus/pseudo/drivers/scsi_debug/adapter*/host*/target*/*/block/*
+	[ -e "$1/redcap" ] && [ -b "/dev/${1##*/}" ] && use_disk "${1##*/}"
+}
+
+# The kernel's log since mark_log.
+mark_log() {
+	mark="redcap selftest mark $$ $(cat /proc/uptime)"
+	echo "$mark" >/dev/kmsg
+}
+
+new_log() {
+	dmesg | sed "1,/$mark/d"
+}

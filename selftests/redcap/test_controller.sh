@@ -1,0 +1,86 @@
+#!/bin/sh
+# SPDX-License-Identifier: GPL-2.0-only
+# In auto mode REDCAP prefetches when that pays, and only then. The cloud
+# profile is slow enough to drown out the guest's own speed.
+
+# shellcheck source=selftests/redcap/lib.sh
+. ./lib.sh
+
+auto_drive() {
+	new_drive cloud --size 1G
+	turn_on
+	put mode auto
+}
+
+# near MIB and far MIB: 4 KiB reads that would hit, and that would not.
+near() {
+	io scan $(($1 * 2048)) 8 0 8 "$2"
+}
+
+far() {
+	io scan $(($1 * 2048)) 8 0 512 "$2"
+}
+
+follows_the_workload() {
+	auto_drive
+	check "at first" "$(get state)" = inactive
+	kb=$(drive read_kb)
+	far 0 400
+	check "KiB read for scattered reads" $(($(drive read_kb) - kb)) = 1600
+	check "ghosts' memory" "$(count memory_kb)" -le 100
+
+	near 200 600
+	check "after neighbouring reads" "$(get state)" = active
+	check hits "$(count hits)" -ge 450
+
+	far 300 400
+	check "after scattered reads" "$(get state)" = inactive
+	check "memory left" "$(count memory_kb)" -le 100
+	counts state_changes 2
+}
+
+# hold MIB: keep one read there in the drive.
+hold() {
+	drive hold-reads $(($1 * 2048)) 8
+	io expect $(($1 * 2048)) 8 0 &
+	eventually prints 1 drive held
+}
+
+pending_active() {
+	auto_drive
+	hold 900
+	near 0 300
+	check state "$(get state)" = pending-active
+	drive release
+	wait $!
+	check state "$(get state)" = active
+}
+
+pending_inactive_and_back() {
+	auto_drive
+	near 0 200
+	hold 900
+	far 100 400
+	check state "$(get state)" = pending-inactive
+	near 400 300
+	check "state, reversed" "$(get state)" = active
+	drive release
+	wait $!
+}
+
+tracepoints() {
+	trace=/sys/kernel/tracing/instances/redcap-test
+	mkdir $trace || skip "no tracing"
+	defer "rmdir $trace"
+	echo 1 >$trace/events/redcap/enable
+	auto_drive
+	near 0 120
+	io write 1000 8 1
+	for line in "check: $disk hits=96 misses=4 .* active=1" "state: $disk active" \
+		"read: $disk 0 + 8 bypass" "read: $disk 800 + 8 miss" "read: $disk 808 + 8 hit" \
+		"fill: $disk 768 + 256 error=0" "invalidate: $disk sectors=8 why=write"; do
+		grep -q "redcap_$line" $trace/trace || fail "not traced: $line"
+	done
+}
+
+run_cases follows_the_workload pending_active pending_inactive_and_back tracepoints

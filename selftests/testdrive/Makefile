@@ -1,0 +1,12 @@
+# SPDX-License-Identifier: GPL-2.0-only
+CFLAGS += -O2 -Wall $(KHDR_INCLUDES)
+LDLIBS += -luring -lm
+
+TEST_PROGS := test_timing.sh
+TEST_GEN_FILES := testdrive measure
+TEST_FILES := lib.sh config settings
+LOCAL_HDRS := drive.h platter.h
+
+include ../lib.mk
+
+$(OUTPUT)/testdrive: control.c flat.c hdd.c platter.c server.c store.c ublk.c

@@ -1,0 +1,114 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/*
+ * The test drive: a ublk disk that stores real data and takes as long as a real
+ * drive would. Offsets are in bytes and times in nanoseconds.
+ */
+#ifndef DRIVE_H
+#define DRIVE_H
+
+#include <stdbool.h>
+#include <stdint.h>
+
+#define KiB	(1ULL << 10)
+#define MiB	(1ULL << 20)
+#define US	1000ULL
+#define MS	(1000 * US)
+#define SECOND	(1000 * MS)
+#define NEVER	UINT64_MAX
+
+#define MAX_DEPTH	128
+#define MAX_SEGMENTS	256
+#define MAX_IO		(1 * MiB)
+
+#define ARRAY_SIZE(a)	(sizeof(a) / sizeof(*(a)))
+
+static inline uint64_t min64(uint64_t a, uint64_t b)
+{
+	return a < b ? a : b;
+}
+
+static inline uint64_t max64(uint64_t a, uint64_t b)
+{
+	return a > b ? a : b;
+}
+
+struct profile {
+	const char *name;
+	unsigned int depth;
+	uint64_t command_ns;
+	/* Bytes a second: on a hard disk, under the head in the outer zone. */
+	uint64_t rate;
+	/* Drives without an arm */
+	unsigned int iops;
+	/* Hard disks */
+	unsigned int rpm;
+	uint64_t seek_min_ns;
+	uint64_t seek_mean_ns;
+	uint64_t bus_rate;
+	unsigned int segments;
+	uint64_t segment_size;
+	uint64_t ahead;
+	uint64_t write_cache;
+};
+
+enum op { OP_READ, OP_WRITE, OP_ZERO, OP_FLUSH };
+
+struct request {
+	enum op op;
+	bool fua;
+	bool held;
+	bool failed;
+	uint64_t start;
+	uint64_t end;
+	uint64_t arrival;
+	uint64_t finish;
+	char *data;
+};
+
+/* When requests end. It never sees their data. */
+struct timing {
+	void (*start)(const struct profile *profile, uint64_t capacity);
+	void (*submit)(struct request *rq);
+	/* A request that is over by @now, or NULL and when to ask again. */
+	struct request *(*reap)(uint64_t now, uint64_t *next);
+};
+
+extern const struct timing hdd_timing, flat_timing;
+
+/* store.c */
+void store_open(const char *path, uint64_t *capacity);
+void store_read(const struct request *rq);
+void store_write(const struct request *rq);
+
+/* control.c */
+struct counters {
+	uint64_t reads;
+	uint64_t read_kb;
+	uint64_t writes;
+	uint64_t held;
+};
+
+extern struct counters counters;
+
+int control_open(int id);
+void control_remove(int id);
+bool control_serve(int fd);
+bool control_holds(const struct request *rq);
+bool control_fails(const struct request *rq);
+
+/* ublk.c */
+struct drive {
+	struct profile profile;
+	const char *store;
+	uint64_t capacity;
+	unsigned int block_size;
+	bool pin;
+};
+
+int drive_add(struct drive *drive);
+void drive_remove(int id);
+
+/* server.c */
+void serve(const struct drive *drive, int id, int control);
+
+#endif /* DRIVE_H */

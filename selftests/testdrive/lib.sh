@@ -1,0 +1,116 @@
+# SPDX-License-Identifier: GPL-2.0-only
+# shellcheck shell=sh
+# For every test that uses the test drive: disks, assertions and KTAP.
+
+# shellcheck disable=SC1091
+. ../kselftest/ktap_helpers.sh
+
+testdrive=$PWD/../testdrive/testdrive
+needs_root=yes
+
+fail() {
+	echo "$*" >&2
+	exit 1
+}
+
+skip() {
+	echo "$*" >&2
+	exit 4
+}
+
+# check WHAT ACTUAL OPERATOR EXPECTED
+check() {
+	test "$2" "$3" "$4" || fail "$1: got '$2', wanted $3 '$4'"
+}
+
+# between WHAT ACTUAL LEAST MOST
+between() {
+	echo "$1: $2"
+	check "$1" "$2" -ge "$3"
+	check "$1" "$2" -le "$4"
+}
+
+# refused COMMAND...
+refused() {
+	if "$@" 2>/dev/null; then
+		fail "should have failed: $*"
+	fi
+}
+
+# prints VALUE COMMAND...
+prints() {
+	[ "$1" = "$(shift && "$@")" ]
+}
+
+# eventually COMMAND...: the limit only turns a hang into a failure.
+eventually() {
+	tries=1200
+	until "$@"; do
+		[ $((tries -= 1)) -gt 0 ] || fail "never came true: $*"
+		sleep 0.05
+	done
+}
+
+# defer COMMAND: run it when the case ends, latest first.
+defer() {
+	echo "$*" >>"$scratch/deferred"
+}
+
+# use_disk NAME
+use_disk() {
+	disk=$1
+	# shellcheck disable=SC2034 # for the tests
+	dev=/dev/$disk sys=/sys/block/$disk
+}
+
+# new_drive PROFILE [OPTION...]
+new_drive() {
+	[ -e /dev/ublk-control ] || modprobe ublk_drv || skip "no ublk"
+	name=$("$testdrive" add "$@")
+	use_disk "$name"
+	defer "$testdrive remove $disk"
+	defer "[ ! -e $sys ] || disk=$disk drive release"
+}
+
+# drive COMMAND...: see testdrive --help.
+drive() {
+	echo "$*" >"/tmp/testdrive${disk#ublkb}.ctl"
+	read -r answer <"/tmp/testdrive${disk#ublkb}.reply"
+	case $answer in
+	error*) fail "drive $*: $answer" ;;
+	ok) ;;
+	*) echo "$answer" ;;
+	esac
+}
+
+# run_case "FUNCTION [ARGUMENT...]": in a subshell that stops at any error.
+run_case() {
+	scratch=$(mktemp -d)
+	: >"$scratch/deferred"
+	(set -e && eval "$1") >"$scratch/log" 2>&1
+	status=$?
+	eval "$(tac "$scratch/deferred")" >>"$scratch/log" 2>&1
+	sed 's/^/# /' "$scratch/log"
+	case $status in
+	0) ktap_test_pass "$1" ;;
+	4) ktap_test_skip "$1" ;;
+	*) ktap_test_fail "$1" ;;
+	esac
+	rm -r "$scratch"
+}
+
+skip_all() {
+	ktap_print_header
+	ktap_skip_all "$*"
+	exit 4
+}
+
+run_cases() {
+	[ "$(id -u)" = 0 ] || [ $needs_root = no ] || skip_all "needs root"
+	ktap_print_header
+	ktap_set_plan $#
+	for one; do
+		run_case "$one"
+	done
+	ktap_finished
+}
