@@ -64,7 +64,7 @@ guest_prepare() {
 	trap 'rm -rf "$run"' EXIT
 	for flavour; do
 		kernel_build "$flavour"
-		cp -a "$(kernel_dir "$flavour")" "$run/$flavour"
+		cp -a "$work/kernels/$flavour" "$run/$flavour"
 	done
 	step "Building the guest's programs" make_root
 	cp "$work/root.cpio" "$run/"

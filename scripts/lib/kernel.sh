@@ -114,11 +114,5 @@ kernel_compile() {
 
 # kernel_build FLAVOUR: plain (no feature of ours), guest (all of them) or debug.
 kernel_build() {
-	[[ -z ${BLKTUNE_PREBUILT:-} ]] || return 0
 	step "Building the $1 kernel (minutes at first, then seconds)" kernel_compile "$1"
-}
-
-# Print the folder with a flavour's bzImage and lib/modules.
-kernel_dir() {
-	echo "${BLKTUNE_PREBUILT:-$work/kernels}/$1"
 }

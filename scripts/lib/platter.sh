@@ -9,7 +9,7 @@ fill_platter() {
 	rm -f "$platter.new"
 	truncate -s 128G "$platter.new"
 	tar -C "$src" --sort=name -cf "$run/tree.tar" "${tree_folders[@]}"
-	guest_run --cpus 2 --timeout 3600 --fill-platter "$platter.new" --add "$run/tree.tar" \
+	guest_run --cpus 1 --timeout 3600 --fill-platter "$platter.new" --add "$run/tree.tar" \
 		"cd /selftests/blkbench && ./fill.sh $1 /data/tree.tar"
 	mv "$platter.new" "$platter"
 }

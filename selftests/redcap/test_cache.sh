@@ -78,6 +78,18 @@ nowait_hits_but_does_not_fill() {
 	counts hits 2
 }
 
+a_throttled_read_does_not_fill() {
+	group=/sys/fs/cgroup/redcap-test
+	echo +io >/sys/fs/cgroup/cgroup.subtree_control || skip "no io controller"
+	cached_drive
+	mkdir $group
+	defer "rmdir $group"
+	echo "$(cat "$sys/dev") rbps=1000000" >$group/io.max
+	echo 0 >$group/cgroup.procs
+	io scan 0 8 1 256 4
+	counts bypassed 4 misses 0
+}
+
 segments_expire() {
 	cached_drive
 	warm
@@ -154,7 +166,8 @@ a_failed_fill_lets_its_waiters_retry() {
 
 run_cases a_miss_is_one_request a_second_read_reaches_the_drive \
 	a_whole_segment_passes_through a_read_spans_two_segments a_read_waits_for_a_fill \
-	nobody_waits_for_an_idle_class_fill nowait_hits_but_does_not_fill segments_expire \
+	nobody_waits_for_an_idle_class_fill nowait_hits_but_does_not_fill \
+	a_throttled_read_does_not_fill segments_expire \
 	"odd_capacity 512" "odd_capacity 4096" a_partition_at_an_odd_offset \
 	a_fill_larger_than_the_drive_takes a_bad_sector_fails_alone \
 	a_failed_fill_lets_its_waiters_retry

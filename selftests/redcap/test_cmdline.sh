@@ -22,8 +22,9 @@ names() {
 	has "off 8 64"
 	new_drive ram
 	has "on 8 64"
-	io scan 0 8 0 8 2
-	counts hits 1 prefetched_kb 60
+	kb=$(count prefetched_kb)
+	io expect 1024 8 0
+	counts prefetched_kb $((kb + 60))
 
 	dmsetup create redcap-test --noudevsync --table "0 8192 error"
 	use_disk dm-0

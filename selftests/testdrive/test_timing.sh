@@ -84,8 +84,9 @@ write_cache() {
 flat() {
 	start "$1"
 	between "latency" "$(us read 1 512 1000 0+4)" "$2" $(($2 + 25))
+	# The guest itself needs about 13 us for a request.
 	between "us a request at depth 32" "$(us read 32 512 20000 0+0)" \
-		$((1000000 / $3)) $((1000000 / $3 + 1))
+		$((1000000 / $3)) $((1000000 / $3 + 3))
 	between "MB/s" $((1048576 / $(us read 8 1048576 200 0+0))) $(($4 * 97 / 100)) "$4"
 }
 

@@ -6,8 +6,10 @@
 #include <fcntl.h>
 #include <liburing.h>
 #include <linux/ublk_cmd.h>
+#include <stddef.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 #include <unistd.h>
 
 #include "drive.h"
