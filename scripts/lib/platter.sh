@@ -3,7 +3,7 @@
 # The disk image that the demo and the benchmark read.
 
 # The source tree that each process reads: about 4,000 files of the kernel's.
-tree_folders=(crypto fs kernel lib mm)
+tree_folders=(include/linux kernel lib mm)
 
 fill_platter() {
 	rm -f "$platter.new"

@@ -4,9 +4,10 @@
 
 set -eu
 
-# attach PROFILE
+# attach PROFILE[+eager]
 attach() {
-	disk=$(../testdrive/testdrive add "$1" --store "$PLATTER")
+	# shellcheck disable=SC2046 # a profile and its option
+	disk=$(../testdrive/testdrive add $(echo "$1" | sed 's/+/ --/') --store "$PLATTER")
 	sys=/sys/block/$disk
 }
 

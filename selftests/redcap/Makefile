@@ -2,8 +2,8 @@
 CFLAGS += -O2 -Wall $(KHDR_INCLUDES)
 
 TEST_PROGS := $(wildcard test_*.sh)
-TEST_GEN_FILES := blkio hog stress
+TEST_GEN_FILES := blkio hog
 TEST_FILES := lib.sh config settings
-LOCAL_HDRS := stamp.h
+LOCAL_HDRS := ../testdrive/stamp.h
 
 include ../lib.mk

@@ -20,7 +20,7 @@
 #include <sys/uio.h>
 #include <unistd.h>
 
-#include "stamp.h"
+#include "../testdrive/stamp.h"
 
 #define IO_ERROR	3
 

@@ -6,7 +6,7 @@
 #include <err.h>
 #include <stdlib.h>
 
-#include "stamp.h"
+#include "../testdrive/stamp.h"
 
 #define PAGE_WORDS	(8 * WORDS)
 

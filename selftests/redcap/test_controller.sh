@@ -33,10 +33,12 @@ follows_the_workload() {
 	check "after neighbouring reads" "$(get state)" = active
 	check hits "$(count hits)" -ge 450
 
-	far 300 400
+	far 300 1500
 	check "after scattered reads" "$(get state)" = inactive
-	check "memory left" "$(count memory_kb)" -le 100
 	counts state_changes 2
+	kb=$(drive read_kb)
+	far 700 400
+	check "KiB read for more of them" $(($(drive read_kb) - kb)) = 1600
 }
 
 # hold MIB: keep one read there in the drive.
@@ -60,12 +62,23 @@ pending_inactive_and_back() {
 	auto_drive
 	near 0 200
 	hold 900
-	far 100 400
+	far 100 1000
 	check state "$(get state)" = pending-inactive
-	near 400 300
+	near 400 600
 	check "state, reversed" "$(get state)" = active
 	drive release
 	wait $!
+}
+
+what_was_prefetched_outlasts_the_state() {
+	cached_drive
+	warm
+	put mode auto
+	io expect 400 8 1
+	check state "$(get state)" = inactive
+	counts hits 2
+	io write 408 8 2
+	io expect 408 8 2
 }
 
 tracepoints() {
@@ -83,4 +96,5 @@ tracepoints() {
 	done
 }
 
-run_cases follows_the_workload pending_active pending_inactive_and_back tracepoints
+run_cases follows_the_workload pending_active pending_inactive_and_back \
+	what_was_prefetched_outlasts_the_state tracepoints

@@ -81,7 +81,7 @@ failing() {
 	eventually prints 0 count memory_kb
 
 	echo "$2" >"$knobs/probability"
-	./stress "$dev" 6 500 3
+	../testdrive/stress "$dev" 6 500 3
 	echo 0 >"$knobs/probability"
 	check hits "$(count hits)" -gt 0
 	counts fill_errors 0
@@ -98,7 +98,7 @@ swap_on_the_cached_disk() {
 	defer "swapoff ${dev}p1"
 	turn_on
 
-	./stress "$dev" 4 1500 4 &
+	../testdrive/stress "$dev" 4 1500 4 &
 	./hog $(($(meminfo MemAvailable) / 1024 + 10)) 2
 	wait $!
 	between "pages swapped in" "$(awk '$1 == "pswpin" { print $2 }' /proc/vmstat)" 1000 10000000

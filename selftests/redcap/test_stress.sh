@@ -30,7 +30,7 @@ under_churn() {
 	turn_on
 	churn &
 	defer "touch $scratch/done"
-	./stress "$dev" 12 "${REDCAP_OPERATIONS:-1500}" "$2"
+	../testdrive/stress "$dev" 12 "${REDCAP_OPERATIONS:-1500}" "$2"
 	touch "$scratch/done"
 	wait $!
 	between hits "$(count hits)" 500 1000000000

@@ -3,9 +3,9 @@ CFLAGS += -O2 -Wall $(KHDR_INCLUDES)
 LDLIBS += -luring -lm
 
 TEST_PROGS := test_timing.sh
-TEST_GEN_FILES := testdrive measure
+TEST_GEN_FILES := testdrive measure stress
 TEST_FILES := lib.sh config settings
-LOCAL_HDRS := drive.h platter.h
+LOCAL_HDRS := drive.h platter.h stamp.h
 
 include ../lib.mk
 

@@ -49,6 +49,8 @@ struct profile {
 	uint64_t segment_size;
 	uint64_t ahead;
 	uint64_t write_cache;
+	/* Read ahead until the arm is needed, not just while idle. */
+	bool eager;
 };
 
 enum op { OP_READ, OP_WRITE, OP_ZERO, OP_FLUSH };

@@ -5,7 +5,7 @@
  * It runs one command at a time, always the one whose data it can reach first.
  * What the head reads lands in a segment of the buffer: the sectors that pass
  * while it waits for the platter, those asked for, and those that follow until
- * the arm is needed elsewhere. Writes wait in a cache for an idle moment.
+ * the drive has other work. Writes wait in a cache for an idle moment.
  */
 #include <stddef.h>
 #include <string.h>
@@ -229,7 +229,7 @@ static void start_next(void)
 	uint64_t now = begin + drive->command_ns;
 	unsigned int best = 0;
 
-	head_advance(now);
+	head_advance(drive->eager ? now : begin);
 	for (unsigned int i = 0; i < nr_queued && queue[i]->arrival <= now; i++) {
 		uint64_t cost = now - queue[i]->arrival > AGE_LIMIT ? 0 : distance(queue[i], now);
 
@@ -241,6 +241,9 @@ static void start_next(void)
 
 	running = queue[best];
 	memmove(queue + best, queue + best + 1, (--nr_queued - best) * sizeof(*queue));
+	if (!drive->eager && (running->op != OP_READ || segment_find(running) != head.into))
+		head.limit = head.offset;
+	head_advance(now);
 	busy_until = run(running, now);
 	last_command = busy_until;
 }

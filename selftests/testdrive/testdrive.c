@@ -46,6 +46,7 @@ static void usage(FILE *to, int status)
 	      "  --depth N         commands that the drive takes at once\n"
 	      "  --segments N      of a hard disk's buffer\n"
 	      "  --ahead BYTES     that a hard disk reads ahead\n"
+	      "  --eager           read ahead until the arm is needed, not just while idle\n"
 	      "  --pin             lock all memory, so that the disk can hold swap\n"
 	      "\n"
 	      "Write a command to /tmp/testdriveN.ctl, then read /tmp/testdriveN.reply:\n"
@@ -88,6 +89,7 @@ static void add(int argc, char **argv)
 		{ "depth", required_argument, NULL, 'd' },
 		{ "segments", required_argument, NULL, 'n' },
 		{ "ahead", required_argument, NULL, 'a' },
+		{ "eager", no_argument, NULL, 'e' },
 		{ "pin", no_argument, NULL, 'p' },
 		{ }
 	};
@@ -115,6 +117,9 @@ static void add(int argc, char **argv)
 			drive.profile.ahead = number("ahead", 0, 16 * MiB);
 			drive.profile.segment_size = max64(drive.profile.segment_size,
 							   2 * drive.profile.ahead);
+			break;
+		case 'e':
+			drive.profile.eager = true;
 			break;
 		case 'p':
 			drive.pin = true;
