@@ -5,7 +5,7 @@
 debian_source=/usr/src/linux-source-6.12.tar.xz
 # The user's own tree or tarball. Scripts set it from --kernel.
 kernel_origin=${BLKTUNE_KERNEL:-}
-feature_configs=(redcap)
+feature_configs=(redcap schedulers)
 
 # Sets $origin to the tree or tarball to start from.
 find_origin() {
@@ -69,7 +69,7 @@ kmake() {
 		CC="ccache gcc" -j "$(nproc)" "${@:2}"
 }
 
-# Print the options of a flavour.
+# Print the options of a flavour. A later file overrides an earlier one.
 flavour_config() {
 	local name names=(guest)
 
@@ -82,7 +82,7 @@ flavour_config() {
 	esac
 	for name in "${names[@]}"; do
 		clean_lines "$repo/configs/$name.config"
-	done
+	done | tac | awk -F = '!seen[$1]++' | tac
 }
 
 kernel_configure() {

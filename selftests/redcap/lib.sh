@@ -58,18 +58,6 @@ sleeping_readers() {
 	cat /proc/[0-9]*/stat 2>/dev/null | grep -c '(blkio) D'
 }
 
-new_scsi_disk() {
-	[ ! -d /sys/module/scsi_debug ] || skip "scsi_debug is in use"
-	modprobe scsi_debug dev_size_mb=16 delay=0 "$@" || skip "no scsi_debug"
-	defer "eventually rmmod scsi_debug"
-	eventually find_scsi_disk
-}
-
-find_scsi_disk() {
-	set -- /sys/bus/pseudo/drivers/scsi_debug/adapter*/host*/target*/*/block/*
-	[ -e "$1/redcap" ] && [ -b "/dev/${1##*/}" ] && use_disk "${1##*/}"
-}
-
 # The kernel's log since mark_log.
 mark_log() {
 	mark="redcap selftest mark $$ $(cat /proc/uptime)"

@@ -15,6 +15,7 @@ cached_scsi_disk() {
 # From here on, each command takes effect at once and ends 500 ticks later.
 slow_scsi() {
 	echo 500 >/sys/bus/pseudo/drivers/scsi_debug/delay
+	defer "echo 0 >/sys/bus/pseudo/drivers/scsi_debug/delay"
 }
 
 # sg_after_a_fill OPERATION VERSION

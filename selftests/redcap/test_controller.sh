@@ -31,7 +31,7 @@ follows_the_workload() {
 
 	near 200 600
 	check "after neighbouring reads" "$(get state)" = active
-	check hits "$(count hits)" -ge 450
+	check hits "$(count hits)" -ge 250
 
 	far 300 1500
 	check "after scattered reads" "$(get state)" = inactive

@@ -20,7 +20,7 @@ struct range {
 
 struct counters counters;
 
-static struct range held_reads, held_writes, bad;
+static struct range held_reads, held_writes, bad, short_reads;
 static int reply;
 
 static const char *fifo_path(int id, const char *suffix)
@@ -90,12 +90,14 @@ bool control_serve(int fd)
 		held_writes = (struct range) { };
 	}
 	if (release || set_range(line, "hold-reads", &held_reads) ||
-	    set_range(line, "hold-writes", &held_writes) || set_range(line, "bad", &bad))
+	    set_range(line, "hold-writes", &held_writes) || set_range(line, "bad", &bad) ||
+	    set_range(line, "short", &short_reads))
 		dprintf(reply, "ok\n");
 	else if (!show_counter(line, "reads", counters.reads) &&
 		 !show_counter(line, "read_kb", counters.read_kb) &&
 		 !show_counter(line, "writes", counters.writes) &&
 		 !show_counter(line, "held", counters.held) &&
+		 !show_counter(line, "shortened", counters.shortened) &&
 		 !show_counter(line, "pid", getpid()))
 		dprintf(reply, "error: unknown command\n");
 	return release;
@@ -114,4 +116,9 @@ bool control_holds(const struct request *rq)
 bool control_fails(const struct request *rq)
 {
 	return rq->op == OP_READ && touches(rq, &bad);
+}
+
+bool control_cuts_short(const struct request *rq)
+{
+	return rq->op == OP_READ && rq->end - rq->start > 4 * KiB && touches(rq, &short_reads);
 }

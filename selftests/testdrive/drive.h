@@ -60,6 +60,7 @@ struct request {
 	bool fua;
 	bool held;
 	bool failed;
+	bool cut_short;
 	uint64_t start;
 	uint64_t end;
 	uint64_t arrival;
@@ -88,6 +89,7 @@ struct counters {
 	uint64_t read_kb;
 	uint64_t writes;
 	uint64_t held;
+	uint64_t shortened;
 };
 
 extern struct counters counters;
@@ -97,6 +99,7 @@ void control_remove(int id);
 bool control_serve(int fd);
 bool control_holds(const struct request *rq);
 bool control_fails(const struct request *rq);
+bool control_cuts_short(const struct request *rq);
 
 /* ublk.c */
 struct drive {

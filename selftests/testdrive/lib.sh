@@ -83,6 +83,19 @@ drive() {
 	esac
 }
 
+# new_scsi_disk [SCSI_DEBUG_OPTION...]
+new_scsi_disk() {
+	[ ! -d /sys/module/scsi_debug ] || skip "scsi_debug is in use"
+	modprobe scsi_debug dev_size_mb=16 delay=0 "$@" || skip "no scsi_debug"
+	defer "eventually rmmod scsi_debug"
+	eventually find_scsi_disk
+}
+
+find_scsi_disk() {
+	set -- /sys/bus/pseudo/drivers/scsi_debug/adapter*/host*/target*/*/block/*
+	[ -b "/dev/${1##*/}" ] && [ -e "$1/bdi" ] && use_disk "${1##*/}"
+}
+
 # run_case "FUNCTION [ARGUMENT...]": in a subshell that stops at any error.
 run_case() {
 	scratch=$(mktemp -d)
@@ -103,6 +116,11 @@ skip_all() {
 	ktap_print_header
 	ktap_skip_all "$*"
 	exit 4
+}
+
+# Times mean nothing unless the clock counts instructions.
+needs_virtual_time() {
+	[ -n "${testdrive_virtual_time:-}" ] || skip_all "needs QEMU's -icount; use scripts/test"
 }
 
 run_cases() {

@@ -87,6 +87,7 @@ static void arrive(unsigned int tag, uint64_t now)
 	}
 
 	rq->failed = control_fails(rq);
+	rq->cut_short = control_cuts_short(rq);
 	rq->held = control_holds(rq);
 	if (rq->held)
 		counters.held++;
@@ -114,6 +115,10 @@ static void finish(struct request *rq)
 		store_write(rq);
 	if (rq->op == OP_READ || rq->op == OP_WRITE)
 		result = rq->end - rq->start;
+	if (rq->cut_short) {
+		result -= 4 * KiB;
+		counters.shortened++;
+	}
 	queue_command(UBLK_U_IO_COMMIT_AND_FETCH_REQ, rq - requests,
 		      rq->failed ? -EIO : result);
 }

@@ -90,9 +90,7 @@ flat() {
 	between "MB/s" $((1048576 / $(us read 8 1048576 200 0+0))) $(($4 * 97 / 100)) "$4"
 }
 
-# shellcheck disable=SC2154 # from the kernel's command line
-[ -n "$testdrive_virtual_time" ] || skip_all "needs QEMU's -icount; use scripts/test"
-
+needs_virtual_time
 run_cases hdd_new_seeks "streams hdd-new 190" "streams hdd-old 78" hdd_old_hits_and_misses \
 	"buffer hdd-new 48 512" "buffer hdd-old 20 128" keeps_what_passes write_cache \
 	"flat ssd 95 90000 520" "flat cloud 650 3000 131"

@@ -54,7 +54,8 @@ static void usage(FILE *to, int status)
 	      "  hold-writes SECTOR COUNT   they do not land; discards and zeroes too\n"
 	      "  release                    let all go on, and hold no more\n"
 	      "  bad SECTOR COUNT           reads that touch these fail\n"
-	      "  reads, read_kb, writes, held, pid   print that number\n", to);
+	      "  short SECTOR COUNT         reads stop 4 KiB short, and are requeued\n"
+	      "  reads, read_kb, writes, held, shortened, pid   print that number\n", to);
 	exit(status);
 }
 

@@ -1,0 +1,110 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/*
+ * job DEVICE KIND START_MIB SECONDS [THINK_US]
+ *
+ * One synchronous reader or writer. Prints its number of requests and the
+ * longest that one took, in milliseconds.
+ */
+#include <err.h>
+#include <fcntl.h>
+#include <stdbool.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/wait.h>
+#include <time.h>
+#include <unistd.h>
+
+#define KiB	1024L
+#define MiB	(1024 * KiB)
+/* Each job stays within this much of the disk. */
+#define AREA	(512 * MiB)
+
+static const struct kind {
+	const char *name;
+	int flags;
+	long size;
+	long step;	/* 0 is random */
+	bool forks;
+	bool writes_back;
+} kinds[] = {
+	{ "stream", O_RDONLY | O_DIRECT, 64 * KiB, 64 * KiB },
+	{ "stride", O_RDONLY | O_DIRECT, 4 * KiB, 12 * KiB },
+	{ "fork", O_RDONLY | O_DIRECT, 4 * KiB, 12 * KiB, .forks = true },
+	{ "random", O_RDONLY | O_DIRECT, 4 * KiB },
+	{ "direct-write", O_WRONLY | O_DIRECT, MiB, MiB },
+	{ "sync-write", O_WRONLY | O_DSYNC, 4 * KiB },
+	{ "buffered-write", O_WRONLY, MiB, MiB },
+	{ "background-write", O_WRONLY, 4 * KiB, .writes_back = true },
+	{ }
+};
+
+static double now(void)
+{
+	struct timespec ts;
+
+	clock_gettime(CLOCK_MONOTONIC, &ts);
+	return ts.tv_sec + ts.tv_nsec / 1e9;
+}
+
+static void transfer(const struct kind *kind, int fd, void *buffer, off_t offset)
+{
+	if ((kind->flags & O_WRONLY ? pwrite(fd, buffer, kind->size, offset) :
+				      pread(fd, buffer, kind->size, offset)) != kind->size)
+		err(1, "%s", kind->name);
+
+	/* In two steps, or the write would be a synchronous one. */
+	if (kind->writes_back &&
+	    (sync_file_range(fd, offset, kind->size, SYNC_FILE_RANGE_WRITE) ||
+	     sync_file_range(fd, offset, kind->size, SYNC_FILE_RANGE_WAIT_AFTER)))
+		err(1, "writeback");
+}
+
+static void transfer_in_child(const struct kind *kind, int fd, void *buffer, off_t offset)
+{
+	int status;
+
+	if (!fork()) {
+		transfer(kind, fd, buffer, offset);
+		_exit(0);
+	}
+	if (wait(&status) < 0 || status)
+		errx(1, "a child failed");
+}
+
+int main(int argc, char **argv)
+{
+	const struct kind *kind = kinds;
+	double end, longest = 0;
+	long start, think, n;
+	void *buffer;
+	int fd;
+
+	while (argc > 2 && kind->name && strcmp(kind->name, argv[2]))
+		kind++;
+	if (argc < 5 || !kind->name)
+		errx(2, "usage: DEVICE KIND START_MIB SECONDS [THINK_US]");
+	start = atol(argv[3]) * MiB;
+	think = argc > 5 ? atol(argv[5]) : 0;
+	fd = open(argv[1], kind->flags);
+	buffer = aligned_alloc(4 * KiB, kind->size);
+	if (fd < 0 || !buffer)
+		err(2, "%s", argv[1]);
+	memset(buffer, 1, kind->size);
+
+	srand48(start);
+	end = now() + atof(argv[4]);
+	for (n = 0; now() < end; n++) {
+		off_t offset = kind->step ? n * kind->step : lrand48() * kind->size;
+		double took = now();
+
+		(kind->forks ? transfer_in_child : transfer)(kind, fd, buffer,
+							     start + offset % AREA);
+		took = now() - took;
+		longest = took > longest ? took : longest;
+		if (think)
+			usleep(think);
+	}
+	printf("%ld %.0f\n", n, longest * 1000);
+	return 0;
+}

@@ -1,0 +1,64 @@
+#!/bin/sh
+# SPDX-License-Identifier: GPL-2.0-only
+# Who is waited for, and that nobody waits for ever.
+# flavours: guest
+# guest: --icount --append testdrive_virtual_time=1
+
+# shellcheck source=selftests/iosched/lib.sh
+. ./lib.sh
+
+# two_jobs IDLE_MS KIND THINK_US: their requests in all.
+two_jobs() {
+	[ "$scheduler" = cfq ] && file=slice_idle || file=antic_expire
+	tune $file "$1"
+	start a "$2" $(($1 * 100)) 1 "$3"
+	start b "$2" $(($1 * 100 + 4096)) 1 "$3"
+	finish
+	echo $(($(requests a) + $(requests b)))
+}
+
+# idling SCHEDULER PROFILE KIND THINK_US LEAST MOST: requests in % of never idling.
+idling() {
+	scheduler=$1
+	new_drive "$2" --size 128G
+	use_scheduler "$1"
+	never=$(two_jobs 0 "$3" "$4")
+	between "with idling" $((100 * $(two_jobs 8 "$3" "$4") / never)) "$5" "$6"
+}
+
+# gets_through SCHEDULER VICTIM BULLY
+gets_through() {
+	new_drive hdd-new --size 128G
+	use_scheduler "$1"
+	echo $((32 << 20)) >/proc/sys/vm/dirty_bytes
+	start bully1 "$3" 0 2.2
+	start bully2 "$3" 1024 2.2
+	sleep 0.2
+	start victim "$2" 60000 2
+	finish
+	between "longest wait" "$(longest_ms victim)" 0 600
+	check "requests" "$(requests victim)" -ge 4
+}
+
+# merges SCHEDULER FIRST_KB STEP_KB
+merges() {
+	new_drive hdd-new --size 128G --depth 1
+	use_scheduler "$1"
+	echo 64 >"$sys/queue/nr_requests"
+	before=$(drive reads)
+	drive hold-reads 0 $((1 << 28))
+	../testdrive/measure "$dev" read 20 4096 20 "$2+$3" >/dev/null &
+	sleep 0.1
+	drive release
+	wait $!
+	between "requests for 20 reads" $(($(drive reads) - before)) 1 3
+}
+
+needs_virtual_time
+under_both "idling hdd-new stride 0 500 100000" "idling hdd-new random 0 90 110" \
+	"idling hdd-new stride 7000 85 115" "idling cloud stride 200 98 102" \
+	"gets_through random stream" "gets_through random buffered-write" \
+	"gets_through random direct-write" "gets_through random fork" \
+	"gets_through sync-write stream" "gets_through background-write stream" \
+	"gets_through background-write fork" "gets_through sync-write buffered-write" \
+	"merges 1024 4" "merges 1024 -4"
