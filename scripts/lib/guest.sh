@@ -39,6 +39,8 @@ make_root() {
 		[[ -e $root/bin/$name || -e $root/sbin/$name ]] || ln -s busybox "$root/bin/$name"
 	done
 	install_selftests "$root"
+	make -C "$src/tools/vdisk" OUTPUT="$work" CFLAGS="-O2 -Werror" LDFLAGS=-static
+	install "$work/vdisk" "$root/sbin/"
 
 	for lib in $(find "$root" -type f -perm -u+x -exec ldd {} + 2>/dev/null |
 		grep -o '[[:space:]]/[^ ]* (' | tr -d '\t (' | sort -u); do

@@ -2,7 +2,7 @@
 CFLAGS += -O2 -Wall
 
 TEST_GEN_FILES := workload iocost
-TEST_PROGS_EXTENDED := fill.sh cell.sh demo.sh
+TEST_PROGS_EXTENDED := cell.sh demo.sh fill.sh fit.sh predict.sh
 TEST_FILES := lib.sh
 
 include ../lib.mk

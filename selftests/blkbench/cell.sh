@@ -6,10 +6,7 @@
 . ./lib.sh
 
 attach "$1"
-case $1 in
-hdd*) use_scheduler mq-deadline ;;
-*) use_scheduler none ;;
-esac
+use_stock_scheduler "$1"
 for word in $(echo "$4" | tr + ' '); do
 	case $word in
 	stock) ;;

@@ -28,6 +28,14 @@ use_scheduler() {
 		echo 64 >"$sys/queue/nr_requests"
 }
 
+# use_stock_scheduler PROFILE
+use_stock_scheduler() {
+	case $1 in
+	hdd*) use_scheduler mq-deadline ;;
+	*) use_scheduler none ;;
+	esac
+}
+
 # The percentage of reads that REDCAP served from its cache.
 hit_rate() {
 	cd "$sys/redcap/stats" &&

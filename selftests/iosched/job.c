@@ -17,7 +17,7 @@
 
 #define KiB	1024L
 #define MiB	(1024 * KiB)
-/* Each job stays within this much of the disk. */
+/* Each job stays within this much of the disk, unless its kind says less. */
 #define AREA	(512 * MiB)
 
 static const struct kind {
@@ -27,11 +27,13 @@ static const struct kind {
 	long step;	/* 0 is random */
 	bool forks;
 	bool writes_back;
+	long area;
 } kinds[] = {
 	{ "stream", O_RDONLY | O_DIRECT, 64 * KiB, 64 * KiB },
 	{ "stride", O_RDONLY | O_DIRECT, 4 * KiB, 12 * KiB },
 	{ "fork", O_RDONLY | O_DIRECT, 4 * KiB, 12 * KiB, .forks = true },
 	{ "random", O_RDONLY | O_DIRECT, 4 * KiB },
+	{ "roam", O_RDONLY | O_DIRECT, 4 * KiB, .area = 20 * MiB },
 	{ "direct-write", O_WRONLY | O_DIRECT, MiB, MiB },
 	{ "sync-write", O_WRONLY | O_DSYNC, 4 * KiB },
 	{ "buffered-write", O_WRONLY, MiB, MiB },
@@ -99,7 +101,7 @@ int main(int argc, char **argv)
 		double took = now();
 
 		(kind->forks ? transfer_in_child : transfer)(kind, fd, buffer,
-							     start + offset % AREA);
+							     start + offset % (kind->area ?: AREA));
 		took = now() - took;
 		longest = took > longest ? took : longest;
 		if (think)

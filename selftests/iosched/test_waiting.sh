@@ -40,6 +40,22 @@ gets_through() {
 	check "requests" "$(requests victim)" -ge 4
 }
 
+# Each of these readers fits the drive's cache, but not all of them at once.
+overtime() {
+	new_drive hdd-new --size 128G
+	use_scheduler "$1"
+	for ms in 0 1000; do
+		tune overtime $ms
+		for n in 0 1 2 3 4 5; do
+			start $n roam $((n * 1024 + ms / 10)) 3
+		done
+		finish
+		total=$(cat "$scratch"/[0-5] | awk '{ sum += $1 } END { print sum }')
+		[ $ms != 0 ] || without=$total
+	done
+	between "requests with overtime, in %" $((100 * total / without)) 300 100000
+}
+
 # merges SCHEDULER FIRST_KB STEP_KB
 merges() {
 	new_drive hdd-new --size 128G --depth 1
@@ -61,4 +77,5 @@ under_both "idling hdd-new stride 0 500 100000" "idling hdd-new random 0 90 110"
 	"gets_through random direct-write" "gets_through random fork" \
 	"gets_through sync-write stream" "gets_through background-write stream" \
 	"gets_through background-write fork" "gets_through sync-write buffered-write" \
-	"merges 1024 4" "merges 1024 -4"
+	"gets_through random roam" "gets_through stream roam" \
+	"gets_through background-write roam" overtime "merges 1024 4" "merges 1024 -4"

@@ -1,0 +1,125 @@
+# SPDX-License-Identifier: GPL-2.0-only
+# shellcheck shell=bash
+# shellcheck disable=SC2154 # the lists come from scripts/bench
+# The benchmark's measurements, and their tables.
+
+# on_platter PROCESSES COMMAND
+on_platter() {
+	guest_run --icount --memory $((1024 + 128 * $1)) --timeout 7200 --platter "$platter" \
+		"cd /selftests/blkbench; $2"
+}
+
+# each_row MEASURE PRINT ROW...: a boot for each row. They run side by side, as
+# the host's load does not move the guest's clock.
+each_row() {
+	local rows=("${@:3}") pids=() next=0 i
+
+	say "Measuring ${#rows[@]} rows (emulated)"
+	for i in "${!rows[@]}"; do
+		for (( ; next < ${#rows[@]} && next < i + $(nproc); next++)); do
+			# shellcheck disable=SC2086 # a row is several words
+			"$1" ${rows[next]} >"$run/row$next" 2>&1 &
+			pids+=($!)
+		done
+		wait "${pids[i]}" || { cat "$run/row$i" >&2 && die "failed: ${rows[i]}"; }
+		"$2" "$run/row$i"
+	done
+}
+
+# Sets $cells to each "DRIVE WORKLOAD PROCESSES".
+list_cells() {
+	local drive workload count
+
+	cells=()
+	for drive in "${drives[@]}"; do
+		for workload in "${workloads[@]}"; do
+			for count in "${processes[@]}"; do
+				cells+=("$drive $workload $count")
+			done
+		done
+	done
+}
+
+setups_row() {
+	on_platter "$3" "for run in \$(seq $runs); do for setup in ${setups[*]}; do
+		./cell.sh $* \$setup || exit; done; done"
+}
+
+setups_print() {
+	awk -v n=${#setups[@]} -v runs="$runs" '
+		{ i = (NR - 1) % n; name[i] = $4; time[i] += $5 / runs; hits[i] += $6 / runs }
+		END {
+			for (i = 0; i < n; i++)
+				printf "%-13s %-12s %3d  %9.2f %6.3f %4.0f%%  %s\n", $1, $2, $3,
+					time[i], time[i] / time[0], hits[i], name[i]
+		}' "$1"
+}
+
+measure_setups() {
+	list_cells
+	printf '%-13s %-12s %3s  %9s %6s %5s  %s\n' drive workload x seconds ratio hits setup
+	each_row setups_row setups_print "${cells[@]}"
+}
+
+fit_row() {
+	on_platter "$2" "./fit.sh $* ${workloads[*]}"
+}
+
+fit_print() {
+	awk '{ printf "%-13s %3d %9d %10.2f %10.2f %+6.2f%%\n", $1, $2, $3, $4 / 1e6, $5 / 1e6,
+		100 * ($4 / $5 - 1) }' "$1"
+}
+
+measure_fit() {
+	local rows=() count
+
+	for count in "${processes[@]}"; do
+		rows+=("${drives[@]/%/ $count}")
+	done
+	printf '%-13s %3s %9s %10s %10s %7s\n' drive x requests predicted measured error
+	each_row fit_row fit_print "${rows[@]}"
+}
+
+predict_row() {
+	on_platter "$3" "./predict.sh $*"
+}
+
+# Also notes each error, and what the predicted winner loses against the true one.
+predict_print() {
+	awk -v errors="$run/errors" -v losses="$run/losses" '
+		NR == 1 || $5 < least { least = $5; chosen = $6 }
+		NR == 1 || $6 < best { best = $6 }
+		{
+			error = 100 * ($5 / $6 - 1)
+			printf "%-13s %-12s %3d  %-12s %9.2f %9.2f %+5.0f%%\n", $1, $2, $3, $4, $5, $6, error
+			print (error < 0 ? -error : error) >>errors
+		}
+		END { print 100 * (chosen / best - 1) >>losses }' "$1"
+}
+
+measure_predict() {
+	list_cells
+	printf '%-13s %-12s %3s  %-12s %9s %9s %6s\n' drive workload x scheduler predicted real error
+	each_row predict_row predict_print "${cells[@]}"
+	awk '{ good += $1 <= 5 } END { printf "The predicted winner is within 5%% of the best in %d of %d cases.\n", good, NR }' \
+		"$run/losses"
+	sort -g "$run/errors" |
+		awk '{ e[NR] = $1 } END { printf "The median error is %.1f%%.\n", (e[int((NR + 1) / 2)] + e[int(NR / 2) + 1]) / 2 }'
+}
+
+# null_cost FLAVOUR KERNEL_OPTION
+null_cost() {
+	guest_run --flavour "$1" --icount --append "null_blk.irqmode=0 $2" \
+		"for op in read write; do /selftests/blkbench/iocost /dev/nullb0 \$op; done" | xargs
+}
+
+measure_overhead() {
+	echo "Guest nanoseconds for a 4 KiB read and write on null_blk (emulated):"
+	{
+		echo "$(null_cost plain '') features not built"
+		echo "$(null_cost guest '') built in, off"
+		echo "$(null_cost guest vdisk.disks=nullb0) vdisk learning"
+	} | awk 'NR == 1 { r = $1; w = $2 }
+		{ printf "%8.1f %+6.2f%% %8.1f %+6.2f%% ", $1, 100 * ($1 / r - 1), $2, 100 * ($2 / w - 1)
+		  $1 = $2 = ""; print }'
+}

@@ -1,0 +1,21 @@
+#!/bin/sh
+# SPDX-License-Identifier: GPL-2.0-only
+# predict.sh DRIVE WORKLOAD PROCESSES: train a model, record the workload under
+# the stock scheduler, and print each scheduler's predicted and real seconds.
+
+. ./lib.sh
+
+attach "$1"
+use_stock_scheduler "$1"
+vdisk train "$disk" >/dev/null
+mount_cold
+vdisk record "$disk" /tmp/trace -- ./workload "$2" "$3" /mnt >/dev/null
+vdisk save "$disk" /tmp/model
+detach
+vdisk simulate /tmp/model /tmp/trace >/tmp/ranks
+
+for scheduler in none mq-deadline kyber bfq cfq anticipatory; do
+	predicted=$(awk -v name=$scheduler-vd '$1 == name && $2 == "off" { print $3 }' /tmp/ranks)
+	real=$(./cell.sh "$@" $scheduler)
+	echo "$* $scheduler $predicted $(echo "$real" | cut -d ' ' -f 5)"
+done
