@@ -42,7 +42,7 @@ records_what_was_asked() {
 		ionice -c 2 -n 7 dd if=$dev of=/dev/null bs=8k skip=2 count=3 iflag=direct
 		dd if=/dev/zero of=$dev bs=4k seek=100 count=1 oflag=direct" 2>/dev/null
 	check requests "$(awk '/^[RW]/ { print $1, $2, $3, $6 }' "$scratch/trace" | xargs)" = \
-		"R 32 16 16391 R 48 16 16391 R 64 16 16391 Wsd 800 8 16388"
+		"Rs 32 16 16391 Rs 48 16 16391 Rs 64 16 16391 Wsd 800 8 16388"
 	says "no requests" vdisk record --seconds 1 "$disk" "$scratch/trace"
 	grep -q '^end' "$scratch/trace"
 }
@@ -85,6 +85,7 @@ train_writes_only_when_told() {
 	new_drive ram --size 128M
 	vdisk train "$disk"
 	says "spelled out" vdisk train --d "$disk"
+	echo 0 >"$sys/vdisk/enabled"
 	mkfs.ext4 -q "$dev"
 	mkdir "$scratch/mnt"
 	mount -o ro "$dev" "$scratch/mnt"
@@ -96,6 +97,15 @@ train_writes_only_when_told() {
 	refused grep -q '^write ' "$sys/vdisk/model"
 
 	umount "$scratch/mnt"
+	sleep 1000 <"$dev" &
+	eventually test -b /proc/$!/fd/0
+	says "in use by process" vdisk train --destroy-data "$disk"
+	kill $!
+	wait $! || true
+	loop=$(losetup -f)
+	losetup "$loop" "$dev"
+	says "in use by loop" vdisk train --destroy-data "$disk"
+	losetup -d "$loop"
 	vdisk train --destroy-data "$disk"
 	grep -q '^write ' "$sys/vdisk/model"
 }
