@@ -1,5 +1,6 @@
 # SPDX-License-Identifier: GPL-2.0-only
 # shellcheck shell=bash
+# shellcheck disable=SC2034 # shares variables with the other parts of rig.sh
 # Host packages: installed on Debian, named elsewhere.
 
 # Each entry is "command or header:Debian package".

@@ -1,5 +1,6 @@
 # SPDX-License-Identifier: GPL-2.0-only
 # shellcheck shell=bash
+# shellcheck disable=SC2154 # shares variables with the other parts of rig.sh
 # The guest's root file system, and booting it in QEMU.
 
 # Host programs that the guest gets, with their libraries.

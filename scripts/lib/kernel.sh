@@ -1,5 +1,6 @@
 # SPDX-License-Identifier: GPL-2.0-only
 # shellcheck shell=bash
+# shellcheck disable=SC2154 # shares variables with the other parts of rig.sh
 # A patched copy of the kernel source in the cache, and the kernels built from it.
 
 debian_source=/usr/src/linux-source-6.12.tar.xz

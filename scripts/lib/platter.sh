@@ -1,5 +1,6 @@
 # SPDX-License-Identifier: GPL-2.0-only
 # shellcheck shell=bash
+# shellcheck disable=SC2154 # shares variables with the other parts of rig.sh
 # The disk image that the demo and the benchmark read.
 
 # The source tree that each process reads: about 4,000 files of the kernel's.

@@ -16,10 +16,10 @@
 #include <time.h>
 #include <unistd.h>
 
-#define KiB		1024L
+#define KIB		1024L
 #define RANDOM_READS	100
 
-static char buffer[128 * KiB];
+static char buffer[128 * KIB];
 static int file, id;
 static off_t size;
 
@@ -81,7 +81,7 @@ static void open_file(void)
 {
 	file = open("file", O_RDONLY);
 	size = lseek(file, 0, SEEK_END);
-	if (size < 4 * KiB)
+	if (size < 4 * KIB)
 		err(1, "file");
 }
 
@@ -100,26 +100,26 @@ static void sweep(off_t from, off_t step, size_t length)
 static void sequential(void)
 {
 	open_file();
-	sweep(0, 64 * KiB, 64 * KiB);
+	sweep(0, 64 * KIB, 64 * KIB);
 }
 
 static void backward(void)
 {
 	open_file();
-	sweep(size - 8 * KiB, -8 * KiB, 8 * KiB);
+	sweep(size - 8 * KIB, -8 * KIB, 8 * KIB);
 }
 
 static void stride_8k(void)
 {
 	open_file();
-	sweep(0, (4 + 8) * KiB, 4 * KiB);
+	sweep(0, (4 + 8) * KIB, 4 * KIB);
 }
 
 static void stride_512k(void)
 {
 	open_file();
 	for (int pass = 0; pass < 4; pass++)
-		sweep(pass * 4 * KiB, (4 + 512) * KiB, 4 * KiB);
+		sweep(pass * 4 * KIB, (4 + 512) * KIB, 4 * KIB);
 }
 
 static void scattered(void)
@@ -127,7 +127,7 @@ static void scattered(void)
 	open_file();
 	srand48(id);
 	for (int i = 0; i < RANDOM_READS; i++)
-		read_at(lrand48() % (size / (4 * KiB)) * 4 * KiB, 4 * KiB);
+		read_at(lrand48() % (size / (4 * KIB)) * 4 * KIB, 4 * KIB);
 }
 
 static const struct workload {

@@ -15,10 +15,10 @@
 #include <time.h>
 #include <unistd.h>
 
-#define KiB	1024L
-#define MiB	(1024 * KiB)
+#define KIB	1024L
+#define MIB	(1024 * KIB)
 /* Each job stays within this much of the disk, unless its kind says less. */
-#define AREA	(512 * MiB)
+#define AREA	(512 * MIB)
 
 static const struct kind {
 	const char *name;
@@ -29,15 +29,15 @@ static const struct kind {
 	bool writes_back;
 	long area;
 } kinds[] = {
-	{ "stream", O_RDONLY | O_DIRECT, 64 * KiB, 64 * KiB },
-	{ "stride", O_RDONLY | O_DIRECT, 4 * KiB, 12 * KiB },
-	{ "fork", O_RDONLY | O_DIRECT, 4 * KiB, 12 * KiB, .forks = true },
-	{ "random", O_RDONLY | O_DIRECT, 4 * KiB },
-	{ "roam", O_RDONLY | O_DIRECT, 4 * KiB, .area = 20 * MiB },
-	{ "direct-write", O_WRONLY | O_DIRECT, MiB, MiB },
-	{ "sync-write", O_WRONLY | O_DSYNC, 4 * KiB },
-	{ "buffered-write", O_WRONLY, MiB, MiB },
-	{ "background-write", O_WRONLY, 4 * KiB, .writes_back = true },
+	{ "stream", O_RDONLY | O_DIRECT, 64 * KIB, 64 * KIB },
+	{ "stride", O_RDONLY | O_DIRECT, 4 * KIB, 12 * KIB },
+	{ "fork", O_RDONLY | O_DIRECT, 4 * KIB, 12 * KIB, .forks = true },
+	{ "random", O_RDONLY | O_DIRECT, 4 * KIB },
+	{ "roam", O_RDONLY | O_DIRECT, 4 * KIB, .area = 20 * MIB },
+	{ "direct-write", O_WRONLY | O_DIRECT, MIB, MIB },
+	{ "sync-write", O_WRONLY | O_DSYNC, 4 * KIB },
+	{ "buffered-write", O_WRONLY, MIB, MIB },
+	{ "background-write", O_WRONLY, 4 * KIB, .writes_back = true },
 	{ }
 };
 
@@ -86,10 +86,10 @@ int main(int argc, char **argv)
 		kind++;
 	if (argc < 5 || !kind->name)
 		errx(2, "usage: DEVICE KIND START_MIB SECONDS [THINK_US]");
-	start = atol(argv[3]) * MiB;
+	start = atol(argv[3]) * MIB;
 	think = argc > 5 ? atol(argv[5]) : 0;
 	fd = open(argv[1], kind->flags);
-	buffer = aligned_alloc(4 * KiB, kind->size);
+	buffer = aligned_alloc(4 * KIB, kind->size);
 	if (fd < 0 || !buffer)
 		err(2, "%s", argv[1]);
 	memset(buffer, 1, kind->size);

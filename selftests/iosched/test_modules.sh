@@ -12,14 +12,14 @@ module_unload() {
 	for _ in 1 2; do
 		use_scheduler "$1"
 		[ -e "/sys/module/$module/refcnt" ] || skip "$1 is built in"
-		refused rmmod $module
+		refused rmmod "$module"
 		start fork fork 512 1
 		finish
 		# This process outlives the module, with an io_context that has used it.
 		start survivor stream 0 2
 		sleep 0.2
 		use_scheduler none
-		rmmod $module iosched_common
+		rmmod "$module" iosched_common
 		finish
 	done
 }

@@ -24,8 +24,9 @@ hard_disk() {
 switch_for_ever() {
 	until [ -e "$scratch/done" ]; do
 		for scheduler in "$1" none "$1" cfq anticipatory mq-deadline; do
-			use_scheduler $scheduler
-			[ $scheduler = none ] || echo $((4 + switches % 3 * 30)) >"$sys/queue/nr_requests"
+			use_scheduler "$scheduler"
+			[ "$scheduler" = none ] ||
+				echo $((4 + switches % 3 * 30)) >"$sys/queue/nr_requests"
 			switches=$((switches + 1))
 			sleep 0.05
 		done

@@ -10,7 +10,7 @@
 # two_jobs IDLE_MS KIND THINK_US: their requests in all.
 two_jobs() {
 	[ "$scheduler" = cfq ] && file=slice_idle || file=antic_expire
-	tune $file "$1"
+	tune "$file" "$1"
 	start a "$2" $(($1 * 100)) 1 "$3"
 	start b "$2" $(($1 * 100 + 4096)) 1 "$3"
 	finish

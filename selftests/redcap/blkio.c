@@ -53,7 +53,8 @@ static int read_and_compare(int flags)
 		return -1;
 	for (uint64_t i = 0; i < count * WORDS; i++)
 		if (got[i] != want[i])
-			errx(1, "sector %ju reads %#jx, not %#jx", sector + i / WORDS, got[i], want[i]);
+			errx(1, "sector %ju reads %#jx, not %#jx", sector + i / WORDS,
+			     got[i], want[i]);
 	free(want);
 	free(got);
 	return 0;

@@ -5,7 +5,6 @@
  */
 #include <err.h>
 #include <fcntl.h>
-#include <inttypes.h>
 #include <stdio.h>
 #include <string.h>
 #include <sys/stat.h>
@@ -62,7 +61,7 @@ static bool set_range(const char *line, const char *name, struct range *range)
 	uint64_t sector, count;
 	char word[16];
 
-	if (sscanf(line, "%15s %" SCNu64 " %" SCNu64, word, &sector, &count) != 3 ||
+	if (sscanf(line, "%15s %ju %ju", word, &sector, &count) != 3 ||
 	    strcmp(word, name))
 		return false;
 	*range = (struct range) { sector << 9, (sector + count) << 9 };
@@ -71,7 +70,7 @@ static bool set_range(const char *line, const char *name, struct range *range)
 
 static bool show_counter(const char *line, const char *name, uint64_t value)
 {
-	return !strcmp(line, name) && dprintf(reply, "%" PRIu64 "\n", value) > 0;
+	return !strcmp(line, name) && dprintf(reply, "%ju\n", value) > 0;
 }
 
 /* Answer one command. Returns true if held requests are to go on. */
@@ -120,5 +119,5 @@ bool control_fails(const struct request *rq)
 
 bool control_cuts_short(const struct request *rq)
 {
-	return rq->op == OP_READ && rq->end - rq->start > 4 * KiB && touches(rq, &short_reads);
+	return rq->op == OP_READ && rq->end - rq->start > 4 * KIB && touches(rq, &short_reads);
 }

@@ -9,8 +9,8 @@
 #include <stdbool.h>
 #include <stdint.h>
 
-#define KiB	(1ULL << 10)
-#define MiB	(1ULL << 20)
+#define KIB	1024ULL
+#define MIB	(1024 * KIB)
 #define US	1000ULL
 #define MS	(1000 * US)
 #define SECOND	(1000 * MS)
@@ -18,7 +18,7 @@
 
 #define MAX_DEPTH	128
 #define MAX_SEGMENTS	256
-#define MAX_IO		(1 * MiB)
+#define MAX_IO		(1 * MIB)
 
 #define ARRAY_SIZE(a)	(sizeof(a) / sizeof(*(a)))
 

@@ -56,7 +56,7 @@ uint64_t platter_seek(uint64_t from, uint64_t to)
 uint64_t platter_wait(uint64_t offset, uint64_t now)
 {
 	/* Rounding must not cost a whole turn to a head that is just there. */
-	const double slack = 1e-4;
+	const double slack = 0.0001;
 	double gap = turns(offset) - now / turn_ns + slack;
 
 	gap -= floor(gap);

@@ -73,7 +73,7 @@ static void arrive(unsigned int tag, uint64_t now)
 	case UBLK_IO_OP_READ:
 		rq->op = OP_READ;
 		counters.reads++;
-		counters.read_kb += (rq->end - rq->start) / KiB;
+		counters.read_kb += (rq->end - rq->start) / KIB;
 		store_read(rq);
 		break;
 	case UBLK_IO_OP_FLUSH:
@@ -116,7 +116,7 @@ static void finish(struct request *rq)
 	if (rq->op == OP_READ || rq->op == OP_WRITE)
 		result = rq->end - rq->start;
 	if (rq->cut_short) {
-		result -= 4 * KiB;
+		result -= 4 * KIB;
 		counters.shortened++;
 	}
 	queue_command(UBLK_U_IO_COMMIT_AND_FETCH_REQ, rq - requests,
@@ -162,7 +162,7 @@ static void set_up(const struct drive *drive, int id)
 		err(1, "%s", path);
 	descs = mmap(NULL, depth * sizeof(*descs), PROT_READ, MAP_SHARED | MAP_POPULATE,
 		     chardev, UBLKSRV_CMD_BUF_OFFSET);
-	buffers = aligned_alloc(4 * KiB, depth * MAX_IO);
+	buffers = aligned_alloc(4 * KIB, depth * MAX_IO);
 	if (descs == MAP_FAILED || !buffers)
 		err(1, "no memory for requests");
 	if (io_uring_queue_init(2 * MAX_DEPTH, &ring, 0))

@@ -13,7 +13,7 @@
 #include "drive.h"
 
 /* Mapping all of a large PCI resource at once takes seconds, and page tables. */
-#define WINDOW	(8 * MiB)
+#define WINDOW	(8 * MIB)
 
 static char *base;
 static bool *mapped;

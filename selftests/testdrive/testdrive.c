@@ -15,18 +15,18 @@ static const struct profile profiles[] = {
 	{
 		.name = "hdd-new", .depth = 32, .command_ns = 90 * US, .rate = 190000000,
 		.rpm = 7200, .seek_min_ns = 600 * US, .seek_mean_ns = 8200 * US,
-		.bus_rate = 600000000, .segments = 48, .segment_size = 1 * MiB,
-		.ahead = 512 * KiB, .write_cache = 16 * MiB,
+		.bus_rate = 600000000, .segments = 48, .segment_size = 1 * MIB,
+		.ahead = 512 * KIB, .write_cache = 16 * MIB,
 	}, {
 		.name = "hdd-old", .depth = 1, .command_ns = 150 * US, .rate = 78000000,
 		.rpm = 7200, .seek_min_ns = 800 * US, .seek_mean_ns = 8500 * US,
-		.bus_rate = 300000000, .segments = 20, .segment_size = 256 * KiB,
-		.ahead = 128 * KiB, .write_cache = 2 * MiB,
+		.bus_rate = 300000000, .segments = 20, .segment_size = 256 * KIB,
+		.ahead = 128 * KIB, .write_cache = 2 * MIB,
 	}, {
 		.name = "ssd", .depth = 32, .command_ns = 95 * US, .rate = 520000000,
 		.iops = 90000,
 	}, {
-		.name = "cloud", .depth = 32, .command_ns = 650 * US, .rate = 125 * MiB,
+		.name = "cloud", .depth = 32, .command_ns = 650 * US, .rate = 125 * MIB,
 		.iops = 3000,
 	}, {
 		/* No delay, for filling a disk and for tests of function. */
@@ -59,7 +59,7 @@ static void usage(FILE *to, int status)
 	exit(status);
 }
 
-static uint64_t number(const char *option, uint64_t least, uint64_t most)
+static uint64_t parse_count(const char *option, uint64_t least, uint64_t most)
 {
 	static const char units[] = "KMG";
 	char *end;
@@ -100,22 +100,22 @@ static void add(int argc, char **argv)
 	while ((option = getopt_long(argc, argv, "", options, NULL)) != -1) {
 		switch (option) {
 		case 's':
-			drive.capacity = number("size", MiB, 1ULL << 45);
+			drive.capacity = parse_count("size", MIB, 1ULL << 45);
 			break;
 		case 'f':
 			drive.store = optarg;
 			break;
 		case 'b':
-			drive.block_size = number("block-size", 512, 4096);
+			drive.block_size = parse_count("block-size", 512, 4096);
 			break;
 		case 'd':
-			drive.profile.depth = number("depth", 1, MAX_DEPTH);
+			drive.profile.depth = parse_count("depth", 1, MAX_DEPTH);
 			break;
 		case 'n':
-			drive.profile.segments = number("segments", 1, MAX_SEGMENTS);
+			drive.profile.segments = parse_count("segments", 1, MAX_SEGMENTS);
 			break;
 		case 'a':
-			drive.profile.ahead = number("ahead", 0, 16 * MiB);
+			drive.profile.ahead = parse_count("ahead", 0, 16 * MIB);
 			drive.profile.segment_size = max64(drive.profile.segment_size,
 							   2 * drive.profile.ahead);
 			break;
@@ -136,7 +136,7 @@ static void add(int argc, char **argv)
 	if (drive.capacity % drive.block_size)
 		errx(2, "--size must be a multiple of the block size");
 	if (!drive.capacity && !drive.store)
-		drive.capacity = 64 * MiB;
+		drive.capacity = 64 * MIB;
 
 	printf("ublkb%d\n", drive_add(&drive));
 }

@@ -57,8 +57,8 @@ static void describe(const struct drive *drive, int id)
 		},
 		.discard = {
 			.discard_granularity = drive->block_size,
-			.max_discard_sectors = 64 * MiB >> 9,
-			.max_write_zeroes_sectors = 64 * MiB >> 9,
+			.max_discard_sectors = 64 * MIB >> 9,
+			.max_write_zeroes_sectors = 64 * MIB >> 9,
 			.max_discard_segments = 1,
 		},
 	};

@@ -14,7 +14,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-#define MAX_SIZE	(1 << 20)
+#define MAX_SIZE	(1024 * 1024)
 #define MESSAGES	"/tmp/fuzz.messages"
 
 static char sample[MAX_SIZE], mutant[2 * MAX_SIZE];
@@ -49,9 +49,9 @@ static size_t mutate(size_t size)
 			end++;
 		return replace(size, at, end - at, "", 0);
 	default:
-		while (at && !strchr(" \n", mutant[at - 1]))
+		while (at && !strchr("\n ", mutant[at - 1]))
 			at--;
-		while (end < size - 1 && !strchr(" \n", mutant[end]))
+		while (end < size - 1 && !strchr("\n ", mutant[end]))
 			end++;
 		return replace(size, at, end - at, word, strlen(word));
 	}

@@ -97,6 +97,7 @@ train_writes_only_when_told() {
 	refused grep -q '^write ' "$sys/vdisk/model"
 
 	umount "$scratch/mnt"
+	# shellcheck disable=SC2217 # only to hold it open
 	sleep 1000 <"$dev" &
 	eventually test -b /proc/$!/fd/0
 	says "in use by process" vdisk train --destroy-data "$disk"
