@@ -5,6 +5,7 @@
 
 # Host programs that the guest gets, with their libraries.
 guest_programs=(dmsetup mkfs.ext4)
+traces=${BLKTUNE_TRACES:-$repo/../shared/traces}
 # What a kernel prints when something is wrong, whether or not it then panics.
 kernel_trouble='WARNING:|BUG:|Oops|Kernel panic|INFO: task|INFO: rcu|lock.* turning off|UBSAN:'
 
@@ -86,6 +87,7 @@ guest_prepare() {
 #                     writes are lost at power-off
 #   --fill-platter IMAGE   the same, and writes reach IMAGE
 #   --nvme            add an empty 64 MiB NVMe disk
+#   --traces          copy the real drives' traces to /data/traces, if they are there
 #   --timeout SECONDS of host time, after which the guest counts as hung (600)
 #   --console FILE    keep the kernel's log there
 #
@@ -107,6 +109,7 @@ guest_run() {
 			qemu+=(-drive "file=$dir/nvme,if=none,id=nvme,format=raw"
 				-device "nvme,drive=nvme,serial=blktune")
 			;;
+		--traces) [[ ! -d $traces ]] || cp -r --no-preserve=mode "$traces" "$dir/root/data/traces" ;;
 		--flavour) flavour=$2 && shift ;;
 		--cpus) cpus=$2 && shift ;;
 		--memory) memory=$2 && shift ;;

@@ -123,3 +123,16 @@ measure_overhead() {
 		{ printf "%8.1f %+6.2f%% %8.1f %+6.2f%% ", $1, 100 * ($1 / r - 1), $2, 100 * ($2 / w - 1)
 		  $1 = $2 = ""; print }'
 }
+
+replay_row() {
+	on_platter 1 "./replay.sh $1"
+}
+
+replay_print() {
+	awk '{ printf "%-13s %8d %4d %8.3f %10.0f\n", $1, $2, $3, $4, $2 / $4 }' "$1"
+}
+
+measure_replay() {
+	printf '%-13s %8s %4s %8s %10s\n' drive requests x seconds requests/s
+	each_row replay_row replay_print "${drives[@]}"
+}

@@ -1,8 +1,8 @@
 # SPDX-License-Identifier: GPL-2.0-only
 CFLAGS += -O2 -Wall
 
-TEST_GEN_FILES := workload iocost
-TEST_PROGS_EXTENDED := cell.sh demo.sh fill.sh fit.sh predict.sh
+TEST_GEN_FILES := iocost replay workload
+TEST_PROGS_EXTENDED := cell.sh demo.sh fill.sh fit.sh predict.sh replay.sh
 TEST_FILES := lib.sh
 
 include ../lib.mk

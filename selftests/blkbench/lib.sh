@@ -43,3 +43,8 @@ hit_rate() {
 		awk 'NR == 1 { hits = $1 } { all += $1 } END { printf "%.0f\n", all ? 100 * hits / all : 0 }'
 	cd "$OLDPWD"
 }
+
+# The guest's console counts as a terminal, and would get progress lines.
+vdisk() {
+	command vdisk "$@" 2>/tmp/errors || { cat /tmp/errors >&2 && false; }
+}

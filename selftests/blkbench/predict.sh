@@ -5,11 +5,6 @@
 
 . ./lib.sh
 
-# The guest's console counts as a terminal, and would get progress lines.
-vdisk() {
-	command vdisk "$@" 2>/tmp/errors || { cat /tmp/errors >&2 && false; }
-}
-
 attach "$1"
 use_stock_scheduler "$1"
 vdisk train "$disk" >/dev/null
