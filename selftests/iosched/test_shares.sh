@@ -37,9 +37,9 @@ time_counts_not_requests() {
 
 levels() {
 	hard_disk
-	start high ionice 2 0 stream 0 3
-	start normal stream 1024 3
-	start low ionice 2 7 stream 2048 3
+	start high ionice 2 0 stream 0 6
+	start normal stream 1024 6
+	start low ionice 2 7 stream 2048 6
 	finish
 	between "level 0 against 4" "$(percent high normal)" 155 215
 	between "level 7 against 4" "$(percent low normal)" 28 50
@@ -48,12 +48,12 @@ levels() {
 # outranks HIGH_CLASS LOW_CLASS KIND
 outranks() {
 	hard_disk
-	start alone "$3" 0 3
+	start alone "$3" 3072 1
 	finish
-	start high ionice "$1" 4 "$3" 0 3
-	start low ionice "$2" 4 stream 1024 3
+	start high ionice "$1" 4 "$3" 0 6
+	start low ionice "$2" 4 stream 1024 6
 	finish
-	between "the higher class against itself alone" "$(percent high alone)" 90 110
+	between "the higher class against itself alone" $(($(percent high alone) / 6)) 90 110
 	between "the lower class's longest wait" "$(longest_ms low)" 1000 2200
 }
 
