@@ -6,7 +6,7 @@
 debian_source=/usr/src/linux-source-6.12.tar.xz
 # The user's own tree or tarball. Scripts set it from --kernel.
 kernel_origin=${BLKTUNE_KERNEL:-}
-feature_configs=(redcap schedulers vdisk)
+feature_configs=(redcap schedulers vdisk dads)
 
 # Sets $origin to the tree or tarball to start from.
 find_origin() {
@@ -77,7 +77,8 @@ flavour_config() {
 	case $1 in
 	off) names=(off) ;;
 	plain) ;;
-	guest | lint) names+=("${feature_configs[@]}" kunit) ;;
+	guest) names+=("${feature_configs[@]}" kunit filesystems) ;;
+	lint) names+=("${feature_configs[@]}" kunit) ;;
 	debug) names+=("${feature_configs[@]}" kunit debug) ;;
 	*) die "no kernel flavour '$1'" ;;
 	esac

@@ -6,15 +6,7 @@
 . ./lib.sh
 
 attach "$1"
-use_stock_scheduler "$1"
-for word in $(echo "$4" | tr + ' '); do
-	case $word in
-	stock) ;;
-	redcap) echo auto >"$sys/redcap/mode" ;;
-	*=*) echo "${word#*=}" >"$sys/${word%=*}" ;;
-	*) use_scheduler "$word" ;;
-	esac
-done
+use_setup "$1" "$4"
 mount_cold
 seconds=$(./workload "$2" "$3" /mnt)
 echo "$* $seconds $(hit_rate)"

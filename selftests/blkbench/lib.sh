@@ -36,6 +36,19 @@ use_stock_scheduler() {
 	esac
 }
 
+# use_setup PROFILE SETUP: see scripts/bench.
+use_setup() {
+	use_stock_scheduler "$1"
+	for word in $(echo "$2" | tr + ' '); do
+		case $word in
+		stock) ;;
+		redcap | dads) echo auto >"$sys/$word/mode" ;;
+		*=*) echo "${word#*=}" >"$sys/${word%=*}" ;;
+		*) use_scheduler "$word" ;;
+		esac
+	done
+}
+
 # The percentage of reads that REDCAP served from its cache.
 hit_rate() {
 	cd "$sys/redcap/stats" &&

@@ -2,8 +2,8 @@
 /*
  * job DEVICE KIND START_MIB SECONDS [THINK_US]
  *
- * One synchronous reader or writer. Prints its number of requests and the
- * longest that one took, in milliseconds.
+ * One synchronous reader or writer. Prints its number of requests, then the
+ * longest that one took and their 99th percentile, in milliseconds.
  */
 #include <err.h>
 #include <fcntl.h>
@@ -20,6 +20,11 @@
 /* Each job stays within this much of the disk, unless its kind says less. */
 #define AREA	(512 * MIB)
 
+/* Times are counted in tenths of a millisecond. */
+#define BUCKETS	100000
+
+static long histogram[BUCKETS];
+
 static const struct kind {
 	const char *name;
 	int flags;
@@ -30,6 +35,8 @@ static const struct kind {
 	long area;
 } kinds[] = {
 	{ "stream", O_RDONLY | O_DIRECT, 64 * KIB, 64 * KIB },
+	{ "buffered-stream", O_RDONLY, 64 * KIB, 64 * KIB },
+	{ "leap", O_RDONLY | O_DIRECT, 4 * KIB, 516 * KIB },
 	{ "stride", O_RDONLY | O_DIRECT, 4 * KIB, 12 * KIB },
 	{ "fork", O_RDONLY | O_DIRECT, 4 * KIB, 12 * KIB, .forks = true },
 	{ "random", O_RDONLY | O_DIRECT, 4 * KIB },
@@ -74,6 +81,15 @@ static void transfer_in_child(const struct kind *kind, int fd, void *buffer, off
 		errx(1, "a child failed");
 }
 
+static double p99_ms(long requests)
+{
+	long bucket = BUCKETS - 1, slower = 0;
+
+	while (bucket && (slower += histogram[bucket]) <= requests / 100)
+		bucket--;
+	return bucket / 10.0;
+}
+
 int main(int argc, char **argv)
 {
 	const struct kind *kind = kinds;
@@ -104,9 +120,10 @@ int main(int argc, char **argv)
 							     start + offset % (kind->area ?: AREA));
 		took = now() - took;
 		longest = took > longest ? took : longest;
+		histogram[took * 1e4 < BUCKETS ? (long)(took * 1e4) : BUCKETS - 1]++;
 		if (think)
 			usleep(think);
 	}
-	printf("%ld %.0f\n", n, longest * 1000);
+	printf("%ld %.0f %.1f\n", n, longest * 1000, p99_ms(n));
 	return 0;
 }

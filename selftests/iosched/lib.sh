@@ -22,7 +22,7 @@ start() {
 		prefix="ionice -c $2 -n $3"
 		shift 3
 	fi
-	$prefix ./job "$dev" "$@" >"$scratch/$name" &
+	$prefix ../iosched/job "$dev" "$@" >"$scratch/$name" &
 	pids="${pids:-} $!"
 }
 

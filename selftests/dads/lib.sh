@@ -1,0 +1,66 @@
+# SPDX-License-Identifier: GPL-2.0-only
+# shellcheck shell=sh
+# For the tests of DADS.
+
+# shellcheck source=selftests/iosched/lib.sh
+. ../iosched/lib.sh
+
+[ -d /sys/module/dads ] || skip_all "no DADS in this kernel"
+
+all_schedulers="cfq none bfq kyber anticipatory mq-deadline"
+
+get() {
+	cat "$sys/dads/$1"
+}
+
+put() {
+	echo "$2" >"$sys/dads/$1"
+}
+
+running() {
+	sed 's/.*\[\(.*\)\].*/\1/' "$sys/queue/scheduler"
+}
+
+runs() {
+	[ "$(running)" = "$1" ]
+}
+
+# has COUNTER LEAST
+has() {
+	[ "$(get "stats/$1")" -ge "$2" ]
+}
+
+# steered PROFILE [OPTION...]: a drive under mq-deadline, with DADS in charge.
+steered() {
+	new_drive "$@"
+	use_scheduler mq-deadline
+	put mode auto
+}
+
+# Have DADS itself switch to a scheduler.
+force() {
+	put default "$1"
+	put candidates "$1"
+	eventually runs "$1"
+}
+
+# readers KIND SECONDS: eight of them, each in its own part of the disk.
+readers() {
+	for n in 0 1 2 3 4 5 6 7; do
+		start "reader$n" "$1" $((n * 1024)) "$2"
+	done
+}
+
+stop() {
+	# shellcheck disable=SC2086 # a list
+	kill $pids 2>/dev/null || true
+	for pid in $pids; do
+		wait "$pid" 2>/dev/null || true
+	done
+	pids=
+}
+
+# logged TEXT: how many lines about this disk have it.
+logged() {
+	dmesg | grep -c "dads: $disk: .*$1"
+}
