@@ -56,6 +56,7 @@ setups_print() {
 }
 
 measure_setups() {
+	((${#setups[@]})) || setups=(stock redcap)
 	list_cells
 	printf '%-13s %-12s %3s  %9s %6s %5s  %s\n' drive workload x seconds ratio hits setup
 	each_row setups_row setups_print "${cells[@]}"
@@ -119,6 +120,9 @@ measure_overhead() {
 		echo "$(null_cost plain '') features not built"
 		echo "$(null_cost guest '') built in, off"
 		echo "$(null_cost guest vdisk.disks=nullb0) vdisk learning"
+		echo "$(null_cost guest dads.disks=nullb0) DADS"
+		echo "$(null_cost guest redcap.disks=nullb0) REDCAP"
+		echo "$(null_cost guest "$(echo {redcap,vdisk,dads}.disks=nullb0)") all three"
 	} | awk 'NR == 1 { r = $1; w = $2 }
 		{ printf "%8.1f %+6.2f%% %8.1f %+6.2f%% ", $1, 100 * ($1 / r - 1), $2, 100 * ($2 / w - 1)
 		  $1 = $2 = ""; print }'

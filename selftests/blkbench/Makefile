@@ -2,7 +2,8 @@
 CFLAGS += -O2 -Wall
 
 TEST_GEN_FILES := iocost replay workload
-TEST_PROGS_EXTENDED := cell.sh demo.sh fill.sh fit.sh predict.sh replay.sh row.sh
+TEST_PROGS_EXTENDED := cell.sh demo.sh fill.sh fit.sh latency.sh predict.sh \
+	react.sh replay.sh row.sh
 TEST_FILES := lib.sh
 
 include ../lib.mk
