@@ -5,7 +5,6 @@
 
 # Host programs that the guest gets, with their libraries.
 guest_programs=(dmsetup mkfs.ext4)
-accel=${BLKTUNE_ACCEL:-kvm}
 traces=${BLKTUNE_TRACES:-$repo/../shared/traces}
 # What a kernel prints when something is wrong, whether or not it then panics.
 kernel_trouble='WARNING:|BUG:|Oops|Kernel panic|INFO: task|INFO: rcu|lock.* turning off|UBSAN:'
@@ -56,12 +55,14 @@ archive() {
 	(cd "$1" && find . | cpio --quiet -o -H newc -R 0:0)
 }
 
-# kvm_works KERNEL: inside a virtual machine, /dev/kvm may open and then run nothing.
-kvm_works() {
-	[[ -w /dev/kvm ]] && timeout --foreground -s KILL 5 qemu-system-x86_64 -nodefaults \
-		-no-user-config -display none -no-reboot -machine q35 -accel kvm -serial stdio \
-		-kernel "$1" -append "console=ttyS0 panic=-1 kunit.enable=0" </dev/null 2>&1 |
-		grep 'Kernel panic' >/dev/null
+# Inside a virtual machine, /dev/kvm may open and then hang the guest or the host.
+use_kvm() {
+	case ${BLKTUNE_ACCEL:-} in
+	kvm) true ;;
+	tcg) false ;;
+	"") [[ -w /dev/kvm ]] && ! grep -qw hypervisor /proc/cpuinfo ;;
+	*) die "BLKTUNE_ACCEL is '$BLKTUNE_ACCEL', and must be kvm or tcg" ;;
+	esac
 }
 
 # guest_prepare FLAVOUR...: everything up to the first boot. Sets $run, a
@@ -82,9 +83,6 @@ guest_prepare() {
 	step "Building the guest's programs" make_root
 	cp "$work/root.cpio" "$run/"
 	kernel_unlock
-	if (($#)) && [[ $accel == kvm ]] && ! kvm_works "$run/$1/bzImage"; then
-		accel=tcg
-	fi
 }
 
 # guest_run [OPTION...] COMMAND: boot, run COMMAND in the shell, power off.
@@ -142,7 +140,7 @@ guest_run() {
 
 	if ((icount)); then
 		qemu+=(-accel tcg -icount "shift=0,sleep=off" -smp 1 -rtc clock=vm)
-	elif [[ $accel == kvm ]]; then
+	elif use_kvm; then
 		qemu+=(-accel kvm -smp "$cpus")
 	else
 		qemu+=(-accel "tcg,thread=multi" -smp "$cpus")
