@@ -82,7 +82,7 @@ measure_fit() {
 }
 
 predict_row() {
-	on_platter "$3" "./predict.sh $*"
+	on_platter "$3" "./predict.sh $* $runs"
 }
 
 # Also notes each error, and what the predicted winner loses against the true one.

@@ -1,7 +1,7 @@
 #!/bin/sh
 # SPDX-License-Identifier: GPL-2.0-only
-# predict.sh DRIVE WORKLOAD PROCESSES: train a model, record the workload under
-# the stock scheduler, and print each scheduler's predicted and real seconds.
+# predict.sh DRIVE WORKLOAD PROCESSES RUNS: train a model, record the workload under
+# the stock scheduler, and print each scheduler's predicted and mean real seconds.
 
 . ./lib.sh
 
@@ -16,6 +16,8 @@ vdisk simulate /tmp/model /tmp/trace >/tmp/ranks
 
 for scheduler in none mq-deadline kyber bfq cfq anticipatory; do
 	predicted=$(awk -v name=$scheduler-vd '$1 == name && $2 == "off" { print $3 }' /tmp/ranks)
-	real=$(./cell.sh "$@" $scheduler)
-	echo "$* $scheduler $predicted $(echo "$real" | cut -d ' ' -f 5)"
+	for _ in $(seq "$4"); do
+		./cell.sh "$1" "$2" "$3" $scheduler
+	done >/tmp/runs
+	echo "$1 $2 $3 $scheduler $predicted $(awk '{ sum += $5 } END { print sum / NR }' /tmp/runs)"
 done

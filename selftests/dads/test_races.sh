@@ -36,7 +36,7 @@ null_disk() {
 	config=/sys/kernel/config/nullb/dads0
 	mkdir $config || skip "no null_blk"
 	defer "rmdir $config"
-	for setting in size=64 memory_backed=1 submit_queues=4 hw_queue_depth=4 power=1; do
+	for setting in size=64 memory_backed=1 submit_queues=2 hw_queue_depth=4 power=1; do
 		echo "${setting#*=}" >"$config/${setting%=*}"
 	done
 	use_disk dads0
@@ -57,7 +57,7 @@ with_redcap_on_a_hard_disk() {
 }
 
 change_queues() {
-	echo 2 >$config/submit_queues && sleep 0.05 && echo 4 >$config/submit_queues
+	echo 1 >$config/submit_queues && sleep 0.05 && echo 2 >$config/submit_queues
 }
 
 a_change_of_hardware_queues() {
@@ -180,8 +180,8 @@ failing_switch() {
 a_module_on_the_disk_itself() {
 	modules=/lib/modules/$(uname -r)
 	[ -n "$(find "$modules" -name 'cfq-iosched.ko*')" ] || skip "cfq is not a module"
-	new_drive hdd-new --size 1G
-	mkfs.ext4 -q "$dev"
+	new_drive hdd-new --size 128M
+	mkfs.ext4 -q -E nodiscard "$dev"
 	mount -t ext4 "$dev" /mnt
 	cp -a "$modules/." /mnt
 	umount /mnt
