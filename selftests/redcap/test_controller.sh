@@ -1,6 +1,6 @@
 #!/bin/sh
 # SPDX-License-Identifier: GPL-2.0-only
-# In auto mode REDCAP prefetches when that pays, and only then. The cloud
+# The average controller prefetches when that pays, and only then. The cloud
 # profile is slow enough to drown out the guest's own speed.
 
 # shellcheck source=selftests/redcap/lib.sh
@@ -9,6 +9,7 @@
 auto_drive() {
 	new_drive cloud --size 1G
 	turn_on
+	put controller average
 	put mode auto
 }
 

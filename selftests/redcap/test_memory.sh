@@ -17,7 +17,7 @@ meminfo() {
 
 # Touch every segment of the first $1 MiB.
 flood() {
-	step=$(($(get segment_kb) * 2))
+	step=$(($(get segment_kb | sed s/auto/128/) * 2))
 	io scan 0 8 0 $step $(($1 * 2048 / step))
 }
 

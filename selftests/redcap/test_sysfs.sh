@@ -45,9 +45,10 @@ good_values() {
 	takes mode 'n\n' off
 	takes mode 1 on
 	takes controller average average
+	[ ! -d "$sys/vdisk" ] || takes controller vdisk vdisk
 	takes cache_mb ' 4096 \n' 4096
 	takes segment_kb 32 32
-	takes segment_kb auto 128
+	takes segment_kb auto auto
 	takes segment_kb 1024 1024
 	takes max_age_ms 1 1
 }
