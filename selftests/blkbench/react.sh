@@ -2,7 +2,7 @@
 # SPDX-License-Identifier: GPL-2.0-only
 # react.sh DRIVE BEFORE AFTER SECONDS: eight readers of one kind run for that long
 # under DADS, and then eight of another. Prints the scheduler before and after, and
-# the seconds from the change to the switch, or "-".
+# the seconds from the change to the last switch within the next six, or "-".
 
 . ./lib.sh
 
@@ -21,20 +21,20 @@ attach "$1"
 use_setup "$1" dads
 readers "$2"
 sleep "$4"
-killall job
+killall job 2>/dev/null || true
 wait 2>/dev/null
 
 old=$(running)
 read -r began _ </proc/uptime
 readers "$3"
-took=-
-for _ in $(seq 300); do
+took=- new=$old
+for _ in $(seq 60); do
 	sleep 0.1
-	[ "$(running)" = "$old" ] && continue
+	[ "$(running)" = "$new" ] && continue
+	new=$(running)
 	took=$(awk "{ print \$1 - $began }" /proc/uptime)
-	break
 done
-echo "$* $old $(running) $took"
-killall job
+echo "$* $old $new $took"
+killall job 2>/dev/null || true
 wait 2>/dev/null
 ../testdrive/testdrive remove "$disk"

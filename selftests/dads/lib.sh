@@ -44,10 +44,10 @@ force() {
 	eventually runs "$1"
 }
 
-# readers KIND SECONDS: eight of them, each in its own part of the disk.
+# readers KIND SECONDS: eight of them, so close that a queueing drive can sort them well.
 readers() {
 	for n in 0 1 2 3 4 5 6 7; do
-		start "reader$n" "$1" $((n * 1024)) "$2"
+		start "reader$n" "$1" $((n * 64)) "$2"
 	done
 }
 

@@ -8,7 +8,7 @@
 . ./lib.sh
 
 hard_disk() {
-	steered hdd-new --size 16G
+	steered hdd-new --size 128G
 	put candidates none,mq-deadline,cfq
 }
 
@@ -27,11 +27,33 @@ it_follows_the_workload_and_settles() {
 
 	readers leap 100
 	eventually has switches 2
+	check "log lines" "$(logged 'cfq -> .*: on trial')" = 1
 	rounds=$(get stats/rounds)
-	sleep 40
+	sleep 15
 	stop
 	check switches "$(get stats/switches)" = 2
-	between "rounds in 40 steady seconds" $(($(get stats/rounds) - rounds)) 2 10
+	between "rounds in 15 steady seconds" $(($(get stats/rounds) - rounds)) 2 6
+}
+
+a_trial_finds_what_no_window_shows() {
+	hard_disk
+	readers roam 100
+	eventually runs cfq
+	sleep 5
+	stop
+	check switches "$(get stats/switches)" = 1
+}
+
+a_lost_trial_is_undone_for_good() {
+	steered hdd-old --size 16G
+	put candidates mq-deadline,cfq
+	put margin_pct 90
+	readers leap 100
+	eventually has switches 2
+	sleep 30
+	stop
+	check outcome "$(running) $(get stats/switches)" = "mq-deadline 2"
+	check "log lines" "$(logged 'cfq -> mq-deadline: the trial has shown no gain')" = 1
 }
 
 advice_is_only_given() {
@@ -53,6 +75,7 @@ flapping_falls_back_and_resumes() {
 			switches=$(get stats/switches)
 			readers $kind 100
 			eventually moved_on
+			sleep 1.5
 			stop
 		done
 	done
@@ -129,6 +152,7 @@ cgroup_weights_are_kept() {
 }
 
 needs_virtual_time
-run_cases it_follows_the_workload_and_settles advice_is_only_given \
+run_cases it_follows_the_workload_and_settles a_trial_finds_what_no_window_shows \
+	a_lost_trial_is_undone_for_good advice_is_only_given \
 	flapping_falls_back_and_resumes a_thin_window_decides_nothing an_idle_disk_wakes_nobody \
 	priority_classes_are_kept cgroup_weights_are_kept

@@ -7,6 +7,14 @@
 
 [ -d /sys/module/redcap ] || skip_all "no REDCAP in this kernel"
 
+# The defaults depend on whether vdisk is built.
+# shellcheck disable=SC2034 # for the tests
+if [ -d /sys/module/vdisk ]; then
+	controller=vdisk segment_kb=auto
+else
+	controller=average segment_kb=128
+fi
+
 io() {
 	./blkio "$dev" "$@"
 }

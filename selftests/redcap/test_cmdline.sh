@@ -34,14 +34,14 @@ names() {
 
 rotational() {
 	new_drive ssd
-	has "off 64 128"
+	has "off 64 $segment_kb"
 	new_drive hdd-new
-	has "auto 64 128"
+	has "auto 64 $segment_kb"
 }
 
 bad_values() {
 	use_disk nullb0
-	has "auto 64 128"
+	has "auto 64 $segment_kb"
 	for option in disks mode cache_mb segment_kb; do
 		check "log lines about $option" "$(dmesg | grep -iv 'command line' |
 			grep -c "redcap\.$option")" = 1

@@ -39,4 +39,33 @@ under_churn() {
 	eventually prints 0 count memory_kb
 }
 
-run_cases "under_churn none 1" "under_churn mq-deadline 2"
+# sweeps START STEP...: readers whose segments of changing sizes meet and overlap.
+sweeps() {
+	start=$1
+	shift
+	for step; do
+		io scan "$start" 8 1 "$step" $((16000 / step))
+	done
+}
+
+segments_of_many_sizes() {
+	[ $controller = vdisk ] || skip "no vdisk"
+	new_drive cloud
+	for start in 0 8192 16384 24576; do
+		io write $start 8192 1
+	done
+	turn_on
+	put cache_mb 8
+	put mode auto
+	sweeps 0 8 56 16 &
+	first=$!
+	sweeps 16384 24 8 40 &
+	for start in $(seq 100 700 30000); do
+		io write "$start" 9 1
+	done
+	wait $first
+	wait $!
+	between hits "$(count hits)" 500 1000000000
+}
+
+run_cases "under_churn none 1" "under_churn mq-deadline 2" segments_of_many_sizes

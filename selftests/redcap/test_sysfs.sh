@@ -25,7 +25,7 @@ rejects() {
 
 defaults() {
 	new_drive ram
-	check settings "$(settings)" = "off average 64 128 30000 off"
+	check settings "$(settings)" = "off $controller 64 $segment_kb 30000 off"
 	io scan 0 8 0 8 4
 	check counters "$(cat "$sys"/redcap/stats/* | xargs)" = "0 0 0 0 0 0 0 0 0"
 }
@@ -45,7 +45,7 @@ good_values() {
 	takes mode 'n\n' off
 	takes mode 1 on
 	takes controller average average
-	[ ! -d "$sys/vdisk" ] || takes controller vdisk vdisk
+	takes controller $controller $controller
 	takes cache_mb ' 4096 \n' 4096
 	takes segment_kb 32 32
 	takes segment_kb auto auto

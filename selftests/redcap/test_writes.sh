@@ -94,9 +94,24 @@ held_while_it_is_turned_on() {
 	io expect 400 8 2
 }
 
+# After many writes without a read, they are only counted.
+held_while_the_cache_rests() {
+	cached_drive
+	../testdrive/measure "$dev" write 1 4096 300 8192+8 >/dev/null
+	drive hold-writes 400 8
+	io write 400 8 2 &
+	eventually prints 1 drive held
+	io expect 256 8 1
+	drive release
+	wait $!
+	io expect 400 8 2
+	io expect 408 8 1
+	counts hits 1
+}
+
 set --
 for case in after_a_fill held_while_a_neighbour_is_read during_a_fill; do
 	set -- "$@" "$case write 2" "$case discard 0" "$case zero 0"
 done
 run_cases "$@" the_tail_of_a_split_write more_writes_than_the_table_holds \
-	held_while_it_is_turned_on
+	held_while_it_is_turned_on held_while_the_cache_rests
