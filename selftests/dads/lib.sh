@@ -7,6 +7,7 @@
 
 [ -d /sys/module/dads ] || skip_all "no DADS in this kernel"
 
+# shellcheck disable=SC2034 # for the tests
 all_schedulers="cfq none bfq kyber anticipatory mq-deadline"
 
 get() {

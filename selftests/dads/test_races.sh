@@ -57,7 +57,7 @@ with_redcap_on_a_hard_disk() {
 }
 
 change_queues() {
-	echo 1 >$config/submit_queues && sleep 0.05 && echo 2 >$config/submit_queues
+	echo 1 >"$config/submit_queues" && sleep 0.05 && echo 2 >"$config/submit_queues"
 }
 
 a_change_of_hardware_queues() {

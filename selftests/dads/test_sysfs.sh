@@ -28,7 +28,7 @@ defaults() {
 bad_values_change_nothing() {
 	steered hdd-new
 	before=$(settings)
-	for bad in mode=sometimes mode= candidates= candidates=, default=cfq,bfq objective=speed \
+	for bad in mode=sometimes mode= candidates= "candidates=," default=cfq,bfq objective=speed \
 		window_ms=99 window_ms=60001 window_ms=-1 margin_pct=91 margin_pct=x; do
 		refused put "${bad%=*}" "${bad#*=}"
 	done

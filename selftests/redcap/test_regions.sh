@@ -29,7 +29,7 @@ trace_fills() {
 
 # fills FROM_MIB TO_MIB
 fills() {
-	sed -n "s/.*redcap_fill: $disk //p" $trace/trace |
+	sed -n "s/.*redcap_fill: $disk //p" "$trace/trace" |
 		awk "\$1 >= $1 * 2048 && \$1 < $2 * 2048 { n++ } END { print n + 0 }"
 }
 
