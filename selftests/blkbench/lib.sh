@@ -28,6 +28,10 @@ use_scheduler() {
 		echo 64 >"$sys/queue/nr_requests"
 }
 
+running() {
+	sed 's/.*\[\(.*\)\].*/\1/' "$sys/queue/scheduler"
+}
+
 # use_stock_scheduler PROFILE
 use_stock_scheduler() {
 	case $1 in

@@ -13,10 +13,6 @@ readers() {
 	done
 }
 
-running() {
-	sed 's/.*\[\(.*\)\].*/\1/' "$sys/queue/scheduler"
-}
-
 attach "$1"
 use_setup "$1" dads
 readers "$2"
