@@ -96,6 +96,8 @@ guest_prepare() {
 #   --platter IMAGE   show IMAGE as PCI memory, at the path in $PLATTER;
 #                     writes are lost at power-off
 #   --fill-platter IMAGE   the same, and writes reach IMAGE
+#   --disk PATH       show a disk or image as an NVMe drive, read-only
+#   --writable        let the guest write to that
 #   --nvme            add an empty 64 MiB NVMe disk
 #   --traces          copy the real drives' traces to /data/traces, if they are there
 #   --timeout SECONDS of host time, after which the guest counts as hung (600)
@@ -105,7 +107,7 @@ guest_prepare() {
 # the kernel warned, crashed or hung: then the log is shown and the status is 99.
 guest_run() {
 	local flavour=guest cpus=4 memory=1024 limit=600 icount=0 share status=0
-	local dir console append qemu=()
+	local dir console append disk='' readonly=on qemu=()
 
 	dir=$(mktemp -d "$run/boot.XXXXXX")
 	mkdir -p "$dir/root/data"
@@ -119,6 +121,8 @@ guest_run() {
 			qemu+=(-drive "file=$dir/nvme,if=none,id=nvme,format=raw"
 				-device "nvme,drive=nvme,serial=blktune")
 			;;
+		--disk) disk=$2 && shift ;;
+		--writable) readonly=off ;;
 		--traces) [[ ! -d $traces ]] || cp -r --no-preserve=mode "$traces" "$dir/root/data/traces" ;;
 		--flavour) flavour=$2 && shift ;;
 		--cpus) cpus=$2 && shift ;;
@@ -138,6 +142,8 @@ guest_run() {
 		shift
 	done
 
+	[[ -z $disk ]] || qemu+=(-device "nvme,drive=disk,serial=disk" -drive
+		"file=${disk//,/,,},if=none,id=disk,format=raw,cache=none,readonly=$readonly")
 	if ((icount)); then
 		qemu+=(-accel tcg -icount "shift=0,sleep=off" -smp 1 -rtc clock=vm)
 	elif use_kvm; then

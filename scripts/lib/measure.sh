@@ -1,22 +1,23 @@
 # SPDX-License-Identifier: GPL-2.0-only
 # shellcheck shell=bash
 # shellcheck disable=SC2154 # the lists come from scripts/bench
-# The benchmark's measurements, and their tables.
+# Running the benchmark's rows, and its measurements of vdisk and of overhead.
 
 # on_platter PROCESSES COMMAND
 on_platter() {
 	guest_run --icount --memory $((1024 + 128 * $1)) --timeout 7200 --platter "$platter" \
-		"cd /selftests/blkbench; $2"
+		--add "$run/programs" "cd /selftests/blkbench; $2"
 }
 
-# each_row MEASURE PRINT ROW...: a boot for each row. They run side by side, as
-# the host's load does not move the guest's clock.
+# each_row MEASURE PRINT ROW...: a boot for each row. Emulated ones run side by side,
+# as the host's load does not move the guest's clock.
 each_row() {
-	local rows=("${@:3}") pids=() next=0 i
+	local rows=("${@:3}") pids=() next=0 width=1 i
 
-	say "Measuring ${#rows[@]} rows (emulated)"
+	[[ -n $real_disk ]] || width=$(nproc)
+	say "Measuring ${#rows[@]} rows (${real_disk:-emulated})"
 	for i in "${!rows[@]}"; do
-		for (( ; next < ${#rows[@]} && next < i + $(nproc); next++)); do
+		for (( ; next < ${#rows[@]} && next < i + width; next++)); do
 			# shellcheck disable=SC2086 # a row is several words
 			"$1" ${rows[next]} >"$run/row$next" 2>&1 &
 			pids+=($!)
@@ -38,28 +39,6 @@ list_cells() {
 			done
 		done
 	done
-}
-
-setups_row() {
-	on_platter "$3" "for run in \$(seq $runs); do for setup in ${setups[*]}; do
-		./cell.sh $* \$setup || exit; done; done"
-}
-
-setups_print() {
-	awk -v n=${#setups[@]} -v runs="$runs" '
-		{ i = (NR - 1) % n; name[i] = $4; time[i] += $5 / runs; hits[i] += $6 / runs }
-		END {
-			for (i = 0; i < n; i++)
-				printf "%-13s %-12s %3d  %9.2f %6.3f %4.0f%%  %s\n", $1, $2, $3,
-					time[i], time[i] / time[0], hits[i], name[i]
-		}' "$1"
-}
-
-measure_setups() {
-	((${#setups[@]})) || setups=(stock redcap)
-	list_cells
-	printf '%-13s %-12s %3s  %9s %6s %5s  %s\n' drive workload x seconds ratio hits setup
-	each_row setups_row setups_print "${cells[@]}"
 }
 
 fit_row() {

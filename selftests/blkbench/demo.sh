@@ -19,7 +19,7 @@ echo "Linux $(uname -r), booted with $(grep -o 'redcap\.[^ ]*' /proc/cmdline)"
 mode=$(cat "$sys/redcap/mode")
 echo "$sys/redcap/mode: $mode"
 echo off >"$sys/redcap/mode"
-mount_cold
+mount_cold ro
 echo "$processes processes each read a tree of $(find /mnt/1/tree -type f | wc -l) kernel" \
 	"source files from ext4, on an emulated hard disk."
 echo

@@ -10,7 +10,7 @@ shift 2
 attach "$drive"
 use_stock_scheduler "$drive"
 echo 1 >"$sys/vdisk/enabled"
-mount_cold
+mount_cold ro
 for workload; do
 	echo 3 >/proc/sys/vm/drop_caches
 	./workload "$workload" "$processes" /mnt >/dev/null

@@ -1,23 +1,38 @@
 # SPDX-License-Identifier: GPL-2.0-only
 # shellcheck shell=sh
-# The benchmark's disk, in a guest that has its image at $PLATTER.
+# The benchmark's disk, in a guest that has its image at $PLATTER, or a real one.
 
 set -eu
+export LD_LIBRARY_PATH=/data/programs
 
-# attach PROFILE[+eager]
+# attach PROFILE[+eager]|disk
 attach() {
-	# shellcheck disable=SC2046 # a profile and its option
-	disk=$(../testdrive/testdrive add $(echo "$1" | sed 's/+/ --/') --store "$PLATTER")
+	if [ "$1" = disk ]; then
+		disk=nvme0n1
+		for _ in $(seq 100); do [ -b /dev/$disk ] || sleep 0.1; done
+		# shellcheck disable=SC2154 # from the kernel's command line
+		echo "$disk_seeks" >/sys/block/$disk/queue/rotational
+	else
+		# shellcheck disable=SC2046 # a profile and its option
+		disk=$(../testdrive/testdrive add $(echo "$1" | sed 's/+/ --/') --store "$PLATTER")
+	fi
 	sys=/sys/block/$disk
 }
 
 detach() {
 	umount /mnt
-	../testdrive/testdrive remove "$disk"
+	[ "$disk" = nvme0n1 ] || ../testdrive/testdrive remove "$disk"
 }
 
+# mount_disk ro|rw
+mount_disk() {
+	mount -t ext4 -o "$1,noatime,noinit_itable" "/dev/$disk" /mnt 2>/dev/null ||
+		mount -t xfs,btrfs -o "$1,noatime" "/dev/$disk" /mnt
+}
+
+# mount_cold ro|rw
 mount_cold() {
-	mount -t ext4 -o ro "/dev/$disk" /mnt
+	mount_disk "$1"
 	echo 3 >/proc/sys/vm/drop_caches
 }
 
@@ -36,6 +51,7 @@ running() {
 use_stock_scheduler() {
 	case $1 in
 	hdd*) use_scheduler mq-deadline ;;
+	disk) use_scheduler "$([ "$disk_seeks" = 1 ] && echo mq-deadline || echo none)" ;;
 	*) use_scheduler none ;;
 	esac
 }
@@ -59,6 +75,10 @@ hit_rate() {
 		cat hits misses bypassed |
 		awk 'NR == 1 { hits = $1 } { all += $1 } END { printf "%.0f\n", all ? 100 * hits / all : 0 }'
 	cd "$OLDPWD"
+}
+
+wasted_kb() {
+	echo $(($(cat "$sys/redcap/stats/prefetched_kb") - $(cat "$sys/redcap/stats/used_kb")))
 }
 
 # The guest's console counts as a terminal, and would get progress lines.

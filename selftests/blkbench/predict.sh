@@ -8,7 +8,7 @@
 attach "$1"
 use_stock_scheduler "$1"
 vdisk train "$disk" >/dev/null
-mount_cold
+mount_cold ro
 vdisk record "$disk" /tmp/trace -- ./workload "$2" "$3" /mnt >/dev/null
 vdisk save "$disk" /tmp/model
 detach

@@ -7,7 +7,7 @@
 
 processes=$2
 attach "$1"
-mount_cold
+mount_cold ro
 use_setup "$1" "$3"
 shift 3
 read -r began _ </proc/uptime

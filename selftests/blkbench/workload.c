@@ -12,12 +12,18 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/mman.h>
 #include <sys/wait.h>
 #include <time.h>
 #include <unistd.h>
 
 #define KIB		1024L
 #define RANDOM_READS	100
+#define FAULTS		1000
+/* Files read between two synchronous writes. */
+#define WRITE_PERIOD	32
+/* The first workloads in the table, which at-once deals out. */
+#define USUAL		7
 
 static char buffer[128 * KIB];
 static int file, id;
@@ -77,6 +83,22 @@ static void tree_fork(void)
 		err(1, "tree");
 }
 
+static int read_and_write(const char *path, const struct stat *st, int type, struct FTW *ftw)
+{
+	static int files;
+
+	if (!(++files % WRITE_PERIOD) && (write(file, buffer, sizeof(buffer)) < 0 || fsync(file)))
+		err(1, "log");
+	return read_whole(path, st, type, ftw);
+}
+
+static void tree_write(void)
+{
+	file = open("log", O_WRONLY | O_CREAT | O_TRUNC, 0644);
+	if (file < 0 || unlink("log") || nftw("tree", read_and_write, 32, FTW_PHYS))
+		err(1, "tree");
+}
+
 static void open_file(void)
 {
 	file = open("file", O_RDONLY);
@@ -130,9 +152,26 @@ static void scattered(void)
 		read_at(lrand48() % (size / (4 * KIB)) * 4 * KIB, 4 * KIB);
 }
 
+static void mmap_random(void)
+{
+	char *map;
+
+	open_file();
+	map = mmap(NULL, size, PROT_READ, MAP_SHARED, file, 0);
+	if (map == MAP_FAILED || madvise(map, size, MADV_RANDOM))
+		err(1, "mmap");
+	srand48(id);
+	for (int i = 0; i < FAULTS; i++)
+		if (map[lrand48() % size])
+			errx(1, "the file is not all zeroes");
+}
+
+static void at_once(void);
+
 static const struct workload {
 	const char *name;
 	void (*run)(void);
+	const char *command;
 } workloads[] = {
 	{ "tree", tree },
 	{ "tree-fork", tree_fork },
@@ -141,8 +180,30 @@ static const struct workload {
 	{ "stride-8k", stride_8k },
 	{ "stride-512k", stride_512k },
 	{ "random", scattered },
+	{ "at-once", at_once },
+	{ "mmap-random", mmap_random },
+	{ "tree-write", tree_write },
+	/* tar skips the reading if it writes to /dev/null. */
+	{ "tar", .command = "$P/tar -cf /dev/zero tree" },
+	{ "grep", .command = "$P/grep -rc -F blktune tree || [ $? = 1 ]" },
+	{ "git-status", .command = "cd tree && $P/git --git-dir=../git --work-tree=. status -s" },
+	{ "tac", .command = "$P/tac text" },
+	{ "sqlite", .command = "$P/sqlite3 -readonly table.db 'select id from t order by 1 desc'" },
 	{ }
 };
+
+static void at_once(void)
+{
+	workloads[(id - 1) % USUAL].run();
+}
+
+static void run_command(const char *command)
+{
+	if (setenv("P", "/data/programs", 0) || !freopen("/dev/null", "w", stdout))
+		err(1, "/dev/null");
+	execlp("sh", "sh", "-c", command, NULL);
+	err(1, "sh");
+}
 
 int main(int argc, char **argv)
 {
@@ -164,6 +225,8 @@ int main(int argc, char **argv)
 		snprintf(dir, sizeof(dir), "%d", id);
 		if (chdir(argv[3]) || chdir(dir))
 			err(1, "%s/%s", argv[3], dir);
+		if (workload->command)
+			run_command(workload->command);
 		workload->run();
 		return 0;
 	}
