@@ -24,7 +24,7 @@ static void put(const char *path, const char *text)
 	close(fd);
 }
 
-static long switches(void)
+static long made(void)
 {
 	int fd = open("dads/stats/switches", O_RDONLY);
 	char text[32] = "";
@@ -44,14 +44,14 @@ int main(int argc, char **argv)
 	if (chdir(argv[1]))
 		err(2, "%s", argv[1]);
 
-	goal = switches() + atol(argv[2]);
-	for (int i = 0; (before = switches()) < goal; i++) {
+	goal = made() + atol(argv[2]);
+	for (int i = 0; (before = made()) < goal; i++) {
 		const char *name = argv[3 + i % (argc - 3)];
 
 		put("dads/mode", "auto");
 		put("dads/default", name);
 		put("dads/candidates", name);
-		for (int poll = 0; poll < POLLS && switches() == before; poll++)
+		for (int poll = 0; poll < POLLS && made() == before; poll++)
 			usleep(POLL_US);
 	}
 	return 0;
