@@ -96,8 +96,8 @@ null_cost() {
 measure_overhead() {
 	echo "Guest nanoseconds for a 4 KiB read and write on null_blk (emulated):"
 	{
-		echo "$(null_cost plain '') features not built"
 		echo "$(null_cost guest '') built in, off"
+		echo "$(null_cost plain '') features not built"
 		echo "$(null_cost guest vdisk.disks=nullb0) vdisk learning"
 		echo "$(null_cost guest dads.disks=nullb0) DADS"
 		echo "$(null_cost guest redcap.disks=nullb0) REDCAP"
