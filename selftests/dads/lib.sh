@@ -33,6 +33,7 @@ has() {
 
 # steered PROFILE [OPTION...]: a drive under mq-deadline, with DADS in charge.
 steered() {
+	log_start=$(dmesg | wc -l)
 	new_drive "$@"
 	use_scheduler mq-deadline
 	put mode auto
@@ -63,5 +64,5 @@ stop() {
 
 # logged TEXT: how many lines about this disk have it.
 logged() {
-	dmesg | grep -c "dads: $disk: .*$1"
+	dmesg | tail -n +$((${log_start:-0} + 1)) | grep -c "dads: $disk: .*$1"
 }

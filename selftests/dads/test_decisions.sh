@@ -25,7 +25,7 @@ it_follows_the_workload_and_settles() {
 	stop
 	check switches "$(get stats/switches)" = 1
 
-	readers leap 100
+	readers lap 100
 	eventually has switches 2
 	check "log lines" "$(logged 'cfq -> .*: on trial')" = 1
 	rounds=$(get stats/rounds)
@@ -48,7 +48,7 @@ a_lost_trial_is_undone_for_good() {
 	steered hdd-old --size 16G
 	put candidates mq-deadline,cfq
 	put margin_pct 90
-	readers leap 100
+	readers lap 100
 	eventually has switches 2
 	sleep 30
 	stop
@@ -71,7 +71,7 @@ advice_is_only_given() {
 flapping_falls_back_and_resumes() {
 	hard_disk
 	for _ in 1 2 3 4 5 6; do
-		for kind in stride leap; do
+		for kind in stride lap; do
 			switches=$(get stats/switches)
 			readers $kind 100
 			eventually moved_on
@@ -146,7 +146,7 @@ cgroup_weights_are_kept() {
 	sh -c "echo 0 >$group/cgroup.procs && exec ../iosched/job $dev random 0 0.1"
 
 	put mode auto
-	readers leap 10
+	readers lap 10
 	finish
 	check outcome "$(running), $(ranked)" = "bfq, bfq"
 }

@@ -37,6 +37,7 @@ static const struct kind {
 	{ "stream", O_RDONLY | O_DIRECT, 64 * KIB, 64 * KIB },
 	{ "buffered-stream", O_RDONLY, 64 * KIB, 64 * KIB },
 	{ "leap", O_RDONLY | O_DIRECT, 4 * KIB, 516 * KIB },
+	{ "lap", O_RDONLY | O_DIRECT, 4 * KIB, 516 * KIB, .area = 32 * MIB },
 	{ "stride", O_RDONLY | O_DIRECT, 4 * KIB, 12 * KIB },
 	{ "fork", O_RDONLY | O_DIRECT, 4 * KIB, 12 * KIB, .forks = true },
 	{ "random", O_RDONLY | O_DIRECT, 4 * KIB },
