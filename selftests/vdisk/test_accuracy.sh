@@ -19,8 +19,14 @@ fits() {
 	io read 16 4096 1000 random
 	io read 1 65536 500 0+64
 	io read 1 8192 1000 900000+-8
-	io write 4 16384 500 random
 	within predicted_us "$(count predicted_us)" "$(count measured_us)" 3
+
+	# The model does not foresee that a write cache fills up, but has to follow.
+	io write 4 16384 2000 random
+	predicted=$(count predicted_us) measured=$(count measured_us)
+	io write 4 16384 2000 random
+	within "predicted_us of writes" $(($(count predicted_us) - predicted)) \
+		$(($(count measured_us) - measured)) 3
 }
 
 # probes PROFILE SEGMENTS AHEAD_KB
