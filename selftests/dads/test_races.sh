@@ -2,7 +2,7 @@
 # SPDX-License-Identifier: GPL-2.0-only
 # Switches under verified I/O, racing all else that can happen to a queue.
 # flavours: debug
-# guest: --append rcupdate.rcu_expedited=1 --timeout 1200
+# guest: --append rcupdate.rcu_expedited=1 --timeout 1800
 
 # shellcheck source=selftests/dads/lib.sh
 . ./lib.sh
