@@ -46,10 +46,11 @@ force() {
 	eventually runs "$1"
 }
 
-# readers KIND SECONDS: eight of them, so close that a queueing drive can sort them well.
+# readers KIND SECONDS [APART_MIB]: eight of them, by default so close that a
+# queueing drive can sort them well.
 readers() {
 	for n in 0 1 2 3 4 5 6 7; do
-		start "reader$n" "$1" $((n * 64)) "$2"
+		start "reader$n" "$1" $((n * ${3:-64})) "$2"
 	done
 }
 

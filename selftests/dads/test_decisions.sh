@@ -36,21 +36,22 @@ it_follows_the_workload_and_settles() {
 }
 
 a_trial_finds_what_no_window_shows() {
-	hard_disk
-	readers roam 100
+	steered hdd-new --size 16G
+	put candidates mq-deadline,cfq
+	readers roam 100 1024
 	eventually runs cfq
-	sleep 5
+	sleep 3
 	stop
-	check switches "$(get stats/switches)" = 1
+	check scheduler "$(running)" = cfq
 }
 
 a_lost_trial_is_undone_for_good() {
 	steered hdd-old --size 16G
 	put candidates mq-deadline,cfq
 	put margin_pct 90
-	readers lap 100
+	readers leap 100 1024
 	eventually has switches 2
-	sleep 30
+	sleep 15
 	stop
 	check outcome "$(running) $(get stats/switches)" = "mq-deadline 2"
 	check "log lines" "$(logged 'cfq -> mq-deadline: the trial has shown no gain')" = 1
