@@ -26,7 +26,8 @@ hdd_new_seeks() {
 # streams PROFILE MB_PER_SECOND
 streams() {
 	start "$1"
-	outer=$((65536 / $(us read 1 65536 1000 0+64)))
+	# The scan for partitions has left the first blocks in the drive's buffer.
+	outer=$((65536 / $(us read 1 65536 1000 100000+64)))
 	between "outer MB/s" "$outer" $(($2 * 96 / 100)) "$2"
 	between "inner MB/s" $((65536 / $(us read 1 65536 1000 130000000+64))) \
 		$((outer / 2)) $((outer * 2 / 3))

@@ -8,12 +8,14 @@
 # The disk of version1.model, with a model of its own in $scratch/own.
 learned_drive() {
 	new_drive hdd-new --size 1G
-	echo 1 >"$sys/vdisk/enabled"
-	for size in 4096 65536 262144; do
-		io read 32 $size 150 random
+	# Until it is larger than a page. A slow machine learns only from the first requests.
+	for count in $(seq 50 150); do
+		echo 1 >"$sys/vdisk/enabled"
+		io read 32 $((4096 << count % 3 * 3)) "$count" random
+		echo 0 >"$sys/vdisk/enabled"
+		vdisk save "$disk" "$scratch/own"
+		[ "$(wc -c <"$scratch/own")" -le 4096 ] || break
 	done
-	echo 0 >"$sys/vdisk/enabled"
-	vdisk save "$disk" "$scratch/own"
 }
 
 has_model() {
