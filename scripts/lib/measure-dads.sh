@@ -63,13 +63,14 @@ latency_row() {
 }
 
 latency_print() {
-	awk '{ printf "%-8s %-16s %8.1f  %s\n", $1, $2, $4, $3 }
-		$3 ~ /dads/ { printf "  DADS has %.2f of the best percentile\n", $4 / best }
-		NR == 1 || $4 < best { best = $4 }' "$1"
+	awk '{ printf "%-8s %-16s %8.1f %9.1f  %s\n", $1, $2, $4, $5, $3 }
+		$3 ~ /dads/ { printf "  DADS has %.2f of the best, %.2f after 3 s\n", $4 / best, $5 / later }
+		NR == 1 || $4 < best { best = $4 }
+		NR == 1 || $5 < later { later = $5 }' "$1"
 }
 
 measure_latency() {
-	printf '%-8s %-16s %8s  %s\n' drive streams p99-ms setup
+	printf '%-8s %-16s %8s %9s  %s\n' drive streams p99-ms after-3-s setup
 	each_row latency_row latency_print "${drives[@]/%/ stream}" \
 		"${drives[@]/%/ buffered-stream}"
 }

@@ -3,10 +3,10 @@
 # shellcheck disable=SC2154 # the lists come from scripts/bench
 # Running the benchmark's rows, and its measurements of vdisk and of overhead.
 
-# on_platter PROCESSES COMMAND
+# on_platter PROCESSES COMMAND: once the kernel has finished its start-up chores.
 on_platter() {
 	guest_run --icount --memory $((1024 + 128 * $1)) --timeout 7200 --platter "$platter" \
-		--add "$run/programs" "cd /selftests/blkbench; $2"
+		--add "$run/programs" "cd /selftests/blkbench; sleep 3; $2"
 }
 
 # each_row MEASURE PRINT ROW...: a boot for each row. Emulated ones run side by side,

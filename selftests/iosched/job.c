@@ -3,7 +3,8 @@
  * job DEVICE KIND START_MIB SECONDS [THINK_US]
  *
  * One synchronous reader or writer. Prints its number of requests, then the
- * longest that one took and their 99th percentile, in milliseconds.
+ * longest that one took and their 99th percentile, in milliseconds, and last
+ * that percentile without the first three seconds.
  */
 #include <err.h>
 #include <fcntl.h>
@@ -23,7 +24,14 @@
 /* Times are counted in tenths of a millisecond. */
 #define BUCKETS	100000
 
-static long histogram[BUCKETS];
+#define START_SECONDS	3
+
+struct histogram {
+	long requests;
+	long buckets[BUCKETS];
+};
+
+static struct histogram all, later;
 
 static const struct kind {
 	const char *name;
@@ -82,11 +90,17 @@ static void transfer_in_child(const struct kind *kind, int fd, void *buffer, off
 		errx(1, "a child failed");
 }
 
-static double p99_ms(long requests)
+static void count(struct histogram *h, double seconds)
+{
+	h->requests++;
+	h->buckets[seconds * 1e4 < BUCKETS ? (long)(seconds * 1e4) : BUCKETS - 1]++;
+}
+
+static double p99_ms(const struct histogram *h)
 {
 	long bucket = BUCKETS - 1, slower = 0;
 
-	while (bucket && (slower += histogram[bucket]) <= requests / 100)
+	while (bucket && (slower += h->buckets[bucket]) <= h->requests / 100)
 		bucket--;
 	return bucket / 10.0;
 }
@@ -94,7 +108,7 @@ static double p99_ms(long requests)
 int main(int argc, char **argv)
 {
 	const struct kind *kind = kinds;
-	double end, longest = 0;
+	double began, end, longest = 0;
 	long start, think, n;
 	void *buffer;
 	int fd;
@@ -112,19 +126,22 @@ int main(int argc, char **argv)
 	memset(buffer, 1, kind->size);
 
 	srand48(start);
-	end = now() + atof(argv[4]);
+	began = now();
+	end = began + atof(argv[4]);
 	for (n = 0; now() < end; n++) {
 		off_t offset = kind->step ? n * kind->step : lrand48() * kind->size;
-		double took = now();
+		double sent = now(), took;
 
 		(kind->forks ? transfer_in_child : transfer)(kind, fd, buffer,
 							     start + offset % (kind->area ?: AREA));
-		took = now() - took;
+		took = now() - sent;
 		longest = took > longest ? took : longest;
-		histogram[took * 1e4 < BUCKETS ? (long)(took * 1e4) : BUCKETS - 1]++;
+		count(&all, took);
+		if (sent > began + START_SECONDS)
+			count(&later, took);
 		if (think)
 			usleep(think);
 	}
-	printf("%ld %.0f %.1f\n", n, longest * 1000, p99_ms(n));
+	printf("%ld %.0f %.1f %.1f\n", n, longest * 1000, p99_ms(&all), p99_ms(&later));
 	return 0;
 }

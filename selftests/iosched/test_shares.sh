@@ -35,6 +35,16 @@ time_counts_not_requests() {
 	between "the small reader's share of 3 s, in % of 1 s" "$(percent small alone)" 125 160
 }
 
+a_small_reader_waits_for_one_turn_at_most() {
+	hard_disk
+	for n in 1 2 3 4 5 6; do
+		start $n stream $((n * 1024)) 2
+	done
+	start small random 0 2 10000
+	finish
+	between "its longest wait" "$(longest_ms small)" 50 180
+}
+
 levels() {
 	hard_disk
 	start high ionice 2 0 stream 0 6
@@ -70,4 +80,5 @@ the_idle_class_gets_a_free_drive() {
 needs_virtual_time
 run_cases "equal_readers hdd-new stream" "equal_readers hdd-old stride" \
 	"equal_readers hdd-new random" time_counts_not_requests levels "outranks 1 2 stream" \
-	"outranks 2 3 stream" "outranks 2 3 random" the_idle_class_gets_a_free_drive
+	"outranks 2 3 stream" "outranks 2 3 random" the_idle_class_gets_a_free_drive \
+	a_small_reader_waits_for_one_turn_at_most

@@ -79,6 +79,20 @@ static int do_scan(void)
 	return 0;
 }
 
+/* shuffle SECTOR COUNT VERSION READS: a power of two of them, each once, in no order. */
+static int do_shuffle(void)
+{
+	uint64_t first = sector, reads = atol(args[3]), nth = 0;
+
+	for (uint64_t n = 0; n < reads; n++) {
+		nth = (nth * 1664525 + 1013904223) % reads;
+		sector = first + nth * count;
+		if (do_expect())
+			return -1;
+	}
+	return 0;
+}
+
 static int range_ioctl(unsigned long request)
 {
 	uint64_t range[] = { sector * SECTOR, count * SECTOR };
@@ -187,6 +201,7 @@ static const struct command {
 	{ "expect", 3, O_RDONLY | O_DIRECT, do_expect },
 	{ "expect-nowait", 3, O_RDONLY | O_DIRECT, do_expect_nowait },
 	{ "scan", 5, O_RDONLY | O_DIRECT, do_scan },
+	{ "shuffle", 4, O_RDONLY | O_DIRECT, do_shuffle },
 	{ "discard", 2, O_RDWR, do_discard },
 	{ "zero", 2, O_RDWR, do_zero },
 	{ "flushbuf", 0, O_RDONLY, do_flushbuf },

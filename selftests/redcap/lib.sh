@@ -62,6 +62,24 @@ warm() {
 	counts hits $((hits + 1))
 }
 
+# readers_end STATUS: those in $readers.
+# shellcheck disable=SC2154 # set by the tests
+readers_end() {
+	for pid in $readers; do
+		status=0
+		wait "$pid" || status=$?
+		check "a reader's status" $status = "$1"
+	done
+}
+
+# trace_event NAME: into the tracing instance $trace.
+trace_event() {
+	trace=/sys/kernel/tracing/instances/redcap-test
+	mkdir $trace || skip "no tracing"
+	defer "rmdir $trace"
+	echo 1 >"$trace/events/redcap/$1/enable"
+}
+
 sleeping_readers() {
 	cat /proc/[0-9]*/stat 2>/dev/null | grep -c '(blkio) D'
 }

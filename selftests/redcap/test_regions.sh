@@ -20,13 +20,6 @@ job() {
 	../iosched/job "$dev" "$@" >/dev/null
 }
 
-trace_fills() {
-	trace=/sys/kernel/tracing/instances/redcap-test
-	mkdir $trace || skip "no tracing"
-	defer "rmdir $trace"
-	echo 1 >$trace/events/redcap/redcap_fill/enable
-}
-
 # fills FROM_MIB TO_MIB
 fills() {
 	sed -n "s/.*redcap_fill: $disk //p" "$trace/trace" |
@@ -45,7 +38,7 @@ it_needs_the_model_only_while_in_charge() {
 
 each_half_gets_what_suits_it() {
 	auto_drive hdd-new
-	trace_fills
+	trace_event redcap_fill
 	job random 12000 5 &
 	job stride 1000 5
 	wait $!

@@ -19,15 +19,6 @@ start_readers() {
 	eventually prints 8 sleeping_readers
 }
 
-# readers_end STATUS
-readers_end() {
-	for pid in $readers; do
-		status=0
-		wait "$pid" || status=$?
-		check "a reader's status" $status = "$1"
-	done
-}
-
 the_drive_dies() {
 	cached_drive
 	start_readers
