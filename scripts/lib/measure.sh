@@ -87,10 +87,10 @@ measure_predict() {
 		awk '{ e[NR] = $1 } END { printf "The median error is %.1f%%.\n", (e[int((NR + 1) / 2)] + e[int(NR / 2) + 1]) / 2 }'
 }
 
-# null_cost FLAVOUR KERNEL_OPTION
+# null_cost FLAVOUR KERNEL_OPTIONS [OPERATIONS]
 null_cost() {
 	guest_run --flavour "$1" --icount --append "null_blk.irqmode=0 $2" \
-		"for op in read write; do /selftests/blkbench/iocost /dev/nullb0 \$op; done" | xargs
+		"for op in ${3:-read write}; do /selftests/blkbench/iocost /dev/nullb0 \$op; done" | xargs
 }
 
 measure_overhead() {
@@ -105,6 +105,8 @@ measure_overhead() {
 	} | awk 'NR == 1 { r = $1; w = $2 }
 		{ printf "%8.1f %+6.2f%% %8.1f %+6.2f%% ", $1, 100 * ($1 / r - 1), $2, 100 * ($2 / w - 1)
 		  $1 = $2 = ""; print }'
+	null_cost guest "redcap.disks=nullb0 redcap.mode=on" "scan read" |
+		awk '{ printf "With redcap.mode=on: %.1f in a scan, which hits, and %.1f for a miss.\n", $1, $2 }'
 }
 
 replay_row() {

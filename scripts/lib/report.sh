@@ -9,7 +9,7 @@ report_json() {
 			printf "%s  {\"drive\": \"%s\", \"emulated\": %s, \"filesystem\": \"%s\", ",
 				(NR > 1 ? ",\n" : ""), $1, ($1 == "disk" ? "false" : "true"), $2
 			printf "\"workload\": \"%s\", \"processes\": %d, \"setup\": \"%s\", ", $3, $4, $5
-			printf "\"seconds\": %.3f, \"ratio\": %.3f, \"hit_pct\": %d, \"wasted_kb\": %d}",
+			printf "\"seconds\": %.4f, \"ratio\": %.3f, \"hit_pct\": %d, \"wasted_kb\": %d}",
 				$6, $7, $8, $9
 		}
 		END { print "\n]" }'

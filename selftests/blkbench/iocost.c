@@ -1,9 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * iocost DEVICE read|write
+ * iocost DEVICE read|write|scan
  *
- * Print the nanoseconds that a scattered, direct 4 KiB request takes. On a
- * device that does no work, that is the cost of the kernel's I/O path.
+ * Print the nanoseconds that a direct 4 KiB request takes: a scattered one, or
+ * the next of a scan. On a device that does no work, that is the cost of the
+ * kernel's I/O path.
  */
 #include <err.h>
 #include <fcntl.h>
@@ -21,13 +22,14 @@ int main(int argc, char **argv)
 {
 	void *buffer = aligned_alloc(BLOCK, BLOCK);
 	struct timespec began, ended;
-	bool writing;
+	bool writing, scan;
 	off_t blocks;
 	int fd;
 
 	if (argc != 3)
-		errx(2, "usage: DEVICE read|write");
+		errx(2, "usage: DEVICE read|write|scan");
 	writing = !strcmp(argv[2], "write");
+	scan = !strcmp(argv[2], "scan");
 	fd = open(argv[1], O_DIRECT | (writing ? O_WRONLY : O_RDONLY));
 	blocks = lseek(fd, 0, SEEK_END) / BLOCK;
 	if (!buffer || blocks <= 0)
@@ -36,7 +38,7 @@ int main(int argc, char **argv)
 
 	clock_gettime(CLOCK_MONOTONIC, &began);
 	for (int i = 0; i < REQUESTS; i++) {
-		off_t offset = lrand48() % blocks * BLOCK;
+		off_t offset = (scan ? i : lrand48()) % blocks * BLOCK;
 
 		if ((writing ? pwrite(fd, buffer, BLOCK, offset) :
 			       pread(fd, buffer, BLOCK, offset)) != BLOCK)

@@ -232,6 +232,6 @@ int main(int argc, char **argv)
 	}
 	reap_children();
 	clock_gettime(CLOCK_MONOTONIC, &ended);
-	printf("%.3f\n", ended.tv_sec - began.tv_sec + (ended.tv_nsec - began.tv_nsec) / 1e9);
+	printf("%.4f\n", ended.tv_sec - began.tv_sec + (ended.tv_nsec - began.tv_nsec) / 1e9);
 	return 0;
 }
