@@ -118,6 +118,20 @@ a_scsi_disk_is_deleted() {
 	done
 }
 
+# The queue outlives the disk, and must not keep its old debugfs directories.
+a_scsi_disk_is_bound_anew() {
+	new_scsi_disk
+	unit=$(basename "$(readlink "$sys/device")")
+	echo "$unit" >/sys/bus/scsi/drivers/sd/unbind
+	echo "$unit" >/sys/bus/scsi/drivers/sd/bind
+	eventually find_scsi_disk
+	put mode auto
+	force kyber
+	eventually test -d "/sys/kernel/debug/block/$disk/hctx0/sched"
+	force bfq
+	test ! -e "/sys/kernel/debug/block/$disk/hctx0/sched"
+}
+
 a_queue_that_does_not_drain() {
 	steered hdd-new
 	drive hold-reads 0 8
@@ -200,4 +214,4 @@ a_module_on_the_disk_itself() {
 
 run_cases a_module_on_the_disk_itself thousands_of_switches with_redcap_on_a_hard_disk \
 	a_change_of_hardware_queues a_write_to_queue_scheduler the_drive_dies \
-	a_scsi_disk_is_deleted a_queue_that_does_not_drain allocations_fail
+	a_scsi_disk_is_deleted a_scsi_disk_is_bound_anew a_queue_that_does_not_drain allocations_fail
