@@ -100,6 +100,7 @@ guest_prepare() {
 #   --writable        let the guest write to that
 #   --nvme            add an empty 64 MiB NVMe disk
 #   --traces          copy the real drives' traces to /data/traces, if they are there
+#   --docs            copy the kernel's lists of sysfs files and options to /data
 #   --timeout SECONDS of host time, after which the guest counts as hung (600)
 #   --console FILE    keep the kernel's log there
 #
@@ -124,6 +125,7 @@ guest_run() {
 		--disk) disk=$2 && shift ;;
 		--writable) readonly=off ;;
 		--traces) [[ ! -d $traces ]] || cp -r --no-preserve=mode "$traces" "$dir/root/data/traces" ;;
+		--docs) cp -r "$src"/Documentation/{ABI/testing,admin-guide/kernel-parameters.txt} "$dir/root/data/" ;;
 		--flavour) flavour=$2 && shift ;;
 		--cpus) cpus=$2 && shift ;;
 		--memory) memory=$2 && shift ;;
