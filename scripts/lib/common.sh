@@ -51,6 +51,33 @@ series_patches() {
 	done < <(clean_lines "$repo/series")
 }
 
+# Print the files that the series adds.
+our_files() {
+	series_patches | xargs grep -h -A 1 '^--- /dev/null' | sed -n 's,^+++ b/,,p'
+}
+
+our_objects() {
+	our_files | sed -n '\,^tools/,d; s,\.c$,.o,p'
+}
+
+# check TITLE COMMAND...: count it as $passed if it succeeds in silence, else as $failed.
+check() {
+	local output status
+
+	say "$1"
+	# Under "if" or "||", the command would run on after an error.
+	set +e
+	output=$(set -e && "${@:2}" 2>&1)
+	status=$?
+	set -e
+	if ((!status)) && [[ -z $output ]]; then
+		passed=$((passed + 1))
+	else
+		echo "$output"
+		failed=$((failed + 1))
+	fi
+}
+
 # Stop unless $1 is the top of a Linux 6.12 tree.
 check_kernel_version() {
 	local version

@@ -1,59 +1,12 @@
 # SPDX-License-Identifier: GPL-2.0-only
 # shellcheck shell=bash
 # shellcheck disable=SC2154 # shares variables with the other parts of rig.sh
-# The guest's root file system, and booting it in QEMU.
+# Booting the guest in QEMU.
 
-# Host programs that the guest gets, with their libraries.
-guest_programs=(dmsetup mkfs.ext4)
 traces=${BLKTUNE_TRACES:-$repo/../shared/traces}
+declare -A first_disk=([virtio]=vda [ahci]=sda [nvme]=nvme0n1 [scsi]=sda)
 # What a kernel prints when something is wrong, whether or not it then panics.
 kernel_trouble='WARNING:|BUG:|Oops|Kernel panic|INFO: task|INFO: rcu|lock.* turning off|UBSAN:'
-
-# Build each folder of selftests/ the kselftest way, into the root $1.
-install_selftests() {
-	local dir out
-
-	[[ -d $work/obj-headers/usr/include/linux ]] || kmake headers headers
-	for dir in "$repo"/selftests/*/Makefile; do
-		dir=$(basename "${dir%/*}")
-		out=$work/obj-selftests/$dir
-		mkdir -p "$out"
-		make -C "$src/tools/testing/selftests/$dir" -j "$(nproc)" install OUTPUT="$out" \
-			INSTALL_PATH="$1/selftests/$dir" USERCFLAGS=-Werror \
-			KHDR_INCLUDES="-isystem $work/obj-headers/usr/include"
-	done
-	install -D -t "$1/selftests/kselftest" \
-		"$src/tools/testing/selftests/kselftest/ktap_helpers.sh"
-}
-
-make_root() {
-	local root=$work/root name lib
-
-	rm -rf "$root"
-	mkdir -p "$root"/{bin,sbin,dev,etc,mnt,proc,sys,tmp}
-	install "$repo/scripts/lib/init" "$root/init"
-	install "$(command -v busybox)" "$root/bin/busybox"
-	for name in "${guest_programs[@]}"; do
-		install "$(command -v "$name")" "$root/sbin/$name"
-	done
-	[[ ! -f /etc/mke2fs.conf ]] || cp /etc/mke2fs.conf "$root/etc/"
-	for name in $(busybox --list); do
-		[[ -e $root/bin/$name || -e $root/sbin/$name ]] || ln -s busybox "$root/bin/$name"
-	done
-	install_selftests "$root"
-	make -C "$src/tools/vdisk" OUTPUT="$work" CFLAGS="-O2 -Werror" LDFLAGS=-static
-	install "$work/vdisk" "$root/sbin/"
-
-	for lib in $(find "$root" -type f -perm -u+x -exec ldd {} + 2>/dev/null |
-		grep -o '[[:space:]]/[^ ]* (' | tr -d '\t (' | sort -u); do
-		install -D "$lib" "$root$lib"
-	done
-	archive "$root" >"$work/root.cpio"
-}
-
-archive() {
-	(cd "$1" && find . | cpio --quiet -o -H newc -R 0:0)
-}
 
 # Inside a virtual machine, /dev/kvm may open and then hang the guest or the host.
 use_kvm() {
@@ -85,6 +38,25 @@ guest_prepare() {
 	kernel_unlock
 }
 
+# add_drive BUS[:IMAGE]: for guest_run. Each disk has a controller of its own.
+add_drive() {
+	local bus=${1%%:*} id=d$((nr_drives++)) image=${1#*:} disk
+
+	if [[ $1 != *:* ]]; then
+		image=$dir/$id
+		truncate -s 64M "$image"
+	fi
+	qemu+=(-drive "file=${image//,/,,},if=none,id=$id,format=raw,discard=unmap")
+	disk="drive=$id,serial=blktune-$id"
+	case $bus in
+	virtio) qemu+=(-device "virtio-blk-pci,$disk") ;;
+	nvme) qemu+=(-device "nvme,$disk") ;;
+	ahci) qemu+=(-device "ahci,id=host$id" -device "ide-hd,bus=host$id.0,$disk") ;;
+	scsi) qemu+=(-device "virtio-scsi-pci,id=host$id" -device "scsi-hd,bus=host$id.0,$disk") ;;
+	*) die "guest_run: no bus '$bus'" ;;
+	esac
+}
+
 # guest_run [OPTION...] COMMAND: boot, run COMMAND in the shell, power off.
 #
 #   --flavour NAME    a kernel that guest_prepare built (guest)
@@ -98,7 +70,12 @@ guest_prepare() {
 #   --fill-platter IMAGE   the same, and writes reach IMAGE
 #   --disk PATH       show a disk or image as an NVMe drive, read-only
 #   --writable        let the guest write to that
-#   --nvme            add an empty 64 MiB NVMe disk
+#   --drive BUS[:IMAGE]    add a disk on virtio, ahci, nvme or scsi, whose serial
+#                     number starts with "blktune"; by default 64 MiB of zeroes
+#   --nvme            short for --drive nvme
+#   --root BUS        boot from a disk there, with no initramfs
+#   --program NAME:PACKAGE copy one of the host's programs into /sbin
+#   --pidfile FILE    of QEMU, for a caller that kills it; the status is then 137
 #   --traces          copy the real drives' traces to /data/traces, if they are there
 #   --docs            copy the kernel's lists of sysfs files and options to /data
 #   --timeout SECONDS of host time, after which the guest counts as hung (600)
@@ -108,7 +85,7 @@ guest_prepare() {
 # the kernel warned, crashed or hung: then the log is shown and the status is 99.
 guest_run() {
 	local flavour=guest cpus=4 memory=1024 limit=600 icount=0 share status=0
-	local dir console append disk='' readonly=on qemu=()
+	local dir console append disk='' readonly=on root='' killable=0 nr_drives=0 qemu=()
 
 	dir=$(mktemp -d "$run/boot.XXXXXX")
 	mkdir -p "$dir/root/data"
@@ -117,11 +94,15 @@ guest_run() {
 	while (($# > 1)); do
 		case $1 in
 		--icount) icount=1 ;;
-		--nvme)
-			truncate -s 64M "$dir/nvme"
-			qemu+=(-drive "file=$dir/nvme,if=none,id=nvme,format=raw"
-				-device "nvme,drive=nvme,serial=blktune")
+		--nvme) add_drive nvme ;;
+		--drive) add_drive "$2" && shift ;;
+		--root) root=$2 && shift ;;
+		--program)
+			need "$2"
+			install_program "${2%:*}" "$dir/root"
+			shift
 			;;
+		--pidfile) qemu+=(-pidfile "$2") && killable=1 && shift ;;
 		--disk) disk=$2 && shift ;;
 		--writable) readonly=off ;;
 		--traces) [[ ! -d $traces ]] || cp -r --no-preserve=mode "$traces" "$dir/root/data/traces" ;;
@@ -156,16 +137,24 @@ guest_run() {
 
 	echo "$1" >"$dir/root/command"
 	cp -a "$run/$flavour/lib" "$dir/root/"
-	{ cat "$run/root.cpio" && archive "$dir/root"; } >"$dir/initrd"
+	if [[ -n $root ]]; then
+		root_image "$dir/root" "$dir/root.img"
+		add_drive "$root:$dir/root.img"
+		append+=" root=/dev/${first_disk[$root]} rootwait rw init=/init"
+	else
+		{ cat "$run/root.cpio" && archive "$dir/root"; } >"$dir/initrd"
+		qemu+=(-initrd "$dir/initrd")
+	fi
 
 	# The second serial port keeps the command's output apart from the kernel's.
 	timeout --foreground "$limit" qemu-system-x86_64 -nodefaults -no-user-config \
 		-display none -no-reboot -machine q35 -m "$memory" "${qemu[@]}" \
 		-serial "file:$console" -serial stdio \
-		-kernel "$run/$flavour/bzImage" -initrd "$dir/initrd" -append "$append" \
-		</dev/null || status=$?
+		-kernel "$run/$flavour/bzImage" -append "$append" </dev/null || status=$?
 
-	guest_verdict "$console" "$status" && status=0 || status=$?
+	if ((!killable || status != 137)) || grep -aEq "$kernel_trouble" "$console"; then
+		guest_verdict "$console" "$status" && status=0 || status=$?
+	fi
 	rm -rf "$dir"
 	return "$status"
 }

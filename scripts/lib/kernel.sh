@@ -70,38 +70,67 @@ kmake() {
 		CC="ccache gcc" -j "$(nproc)" "${@:2}"
 }
 
-# Print the options of a flavour. A later file overrides an earlier one.
+# fragments NAME...: print those files of configs/.
+fragments() {
+	local name
+
+	for name; do
+		clean_lines "$repo/configs/$name.config"
+	done
+}
+
+# Keep the last line about each option.
+last_wins() {
+	tac | awk -F '[ =]' '!seen[$1 == "#" ? $2 : $1]++' | tac
+}
+
 flavour_config() {
-	local name names=(guest)
+	local names=(guest)
 
 	case $1 in
 	off) names=(off) ;;
 	plain) ;;
-	guest) names+=("${feature_configs[@]}" kunit filesystems) ;;
+	guest) names+=("${feature_configs[@]}" kunit stacks) ;;
 	lint) names+=("${feature_configs[@]}" kunit) ;;
 	debug) names+=("${feature_configs[@]}" kunit debug) ;;
+	full) names+=("${feature_configs[@]}" kunit filesystems stacks debug) ;;
 	*) die "no kernel flavour '$1'" ;;
 	esac
-	for name in "${names[@]}"; do
-		clean_lines "$repo/configs/$name.config"
-	done | tac | awk -F = '!seen[$1]++' | tac
+	# These take minutes to build, so the guest has them once they have been asked for.
+	if [[ $1 == guest ]] &&
+		{ [[ -n ${with_filesystems:-} ]] || grep -qs XFS_FS "$work/obj-guest/wanted"; }; then
+		names+=(filesystems)
+	fi
+	fragments "${names[@]}"
+}
+
+# options_took WANTED CONFIG: Kconfig drops one with unmet dependencies in silence.
+options_took() {
+	local lost
+
+	if lost=$(grep ^CONFIG "$1" | grep -vxFf "$2"); then
+		die "these options did not take: $lost"
+	fi
+}
+
+# configure_with FLAVOUR [MAKE_ARGUMENT...]: tinyconfig, and the options on standard input.
+configure_with() {
+	local obj=$work/obj-$1
+
+	mkdir -p "$obj"
+	last_wins >"$obj/wanted.new"
+	cmp -s "$obj/wanted.new" "$obj/wanted" && return
+
+	rm -f "$obj/wanted"
+	kmake "$@" tinyconfig
+	cat "$obj/wanted.new" >>"$obj/.config"
+	kmake "$@" olddefconfig
+	options_took "$obj/wanted.new" "$obj/.config"
+	mv "$obj/wanted.new" "$obj/wanted"
 }
 
 kernel_configure() {
-	local obj=$work/obj-$1 lost
-
-	mkdir -p "$obj"
-	flavour_config "$1" >"$obj/wanted.new"
-	cmp -s "$obj/wanted.new" "$obj/wanted" && return
-
-	kmake "$1" tinyconfig
-	cat "$obj/wanted.new" >>"$obj/.config"
-	kmake "$1" olddefconfig
-	# Kconfig drops an option with unmet dependencies in silence.
-	if lost=$(grep ^CONFIG "$obj/wanted.new" | grep -vxFf "$obj/.config"); then
-		die "these options did not take: $lost"
-	fi
-	mv "$obj/wanted.new" "$obj/wanted"
+	flavour_config "$1" | configure_with "$1"
 }
 
 kernel_compile() {
@@ -114,7 +143,8 @@ kernel_compile() {
 	cp "$work/obj-$1/arch/x86/boot/bzImage" "$out/"
 }
 
-# kernel_build FLAVOUR: plain (no feature of ours), guest (all of them) or debug.
+# kernel_build FLAVOUR: plain (no feature of ours), guest (all of them), debug, or
+# full (debug with every file system and stack).
 kernel_build() {
 	step "Building the $1 kernel (minutes at first, then seconds)" kernel_compile "$1"
 }

@@ -8,5 +8,7 @@
 . "$repo/scripts/lib/deps.sh"
 # shellcheck source=scripts/lib/kernel.sh
 . "$repo/scripts/lib/kernel.sh"
+# shellcheck source=scripts/lib/root.sh
+. "$repo/scripts/lib/root.sh"
 # shellcheck source=scripts/lib/guest.sh
 . "$repo/scripts/lib/guest.sh"

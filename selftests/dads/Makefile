@@ -4,5 +4,6 @@ CFLAGS += -O2 -Wall
 TEST_PROGS := $(wildcard test_*.sh)
 TEST_GEN_FILES := force
 TEST_FILES := lib.sh config settings
+NEEDS := testdrive iosched
 
-include ../lib.mk
+include ../testdrive/needs.mk

@@ -4,5 +4,6 @@ CFLAGS += -O2 -Wall
 TEST_PROGS := $(wildcard test_*.sh)
 TEST_GEN_FILES := job
 TEST_FILES := lib.sh config settings
+NEEDS := testdrive
 
-include ../lib.mk
+include ../testdrive/needs.mk

@@ -5,5 +5,6 @@ TEST_PROGS := $(wildcard test_*.sh)
 TEST_GEN_FILES := blkio hog
 TEST_FILES := lib.sh config settings
 LOCAL_HDRS := ../testdrive/stamp.h
+NEEDS := testdrive iosched
 
-include ../lib.mk
+include ../testdrive/needs.mk

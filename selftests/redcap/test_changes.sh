@@ -58,7 +58,7 @@ sg_polls_keep_the_cache() {
 
 # Only in a guest whose NVMe disk was made for this test.
 cached_nvme_disk() {
-	grep -qs '^blktune ' /sys/block/nvme0n1/device/serial || skip "no NVMe disk of ours"
+	grep -qs '^blktune-' /sys/block/nvme0n1/device/serial || skip "no NVMe disk of ours"
 	use_disk nvme0n1
 	defer "echo off >$sys/redcap/mode"
 	io write 0 8192 1
@@ -160,8 +160,21 @@ a_multipath_path_turns_itself_off() {
 	refused put mode on
 }
 
+multipath_by_bios_is_not_served() {
+	command -v dmsetup >/dev/null || skip "no dmsetup"
+	cached_scsi_disk
+	warm
+	export DM_DISABLE_UDEV=1
+	dmsetup create redcap-test \
+		--table "0 8192 multipath 2 queue_mode bio 0 1 1 round-robin 0 1 1 $dev 1"
+	defer "DM_DISABLE_UDEV=1 dmsetup remove redcap-test"
+	./blkio /dev/mapper/redcap-test expect 400 8 1
+	./blkio /dev/mapper/redcap-test expect 1024 8 1
+	counts hits 1 misses 1
+}
+
 run_cases "sg_after_a_fill sg-write 2" "sg_after_a_fill sg-zero 0" \
 	sg_write_held_while_a_neighbour_is_read sg_write_during_a_fill sg_polls_keep_the_cache \
 	nvme_write nvme_admin loop_change_fd resize "emptied_by io flushbuf" \
 	"emptied_by last_close" "emptied_by drop_caches" "emptied_by suspend" \
-	a_multipath_path_turns_itself_off
+	a_multipath_path_turns_itself_off multipath_by_bios_is_not_served

@@ -5,6 +5,7 @@ LDLIBS += -luring -lm
 TEST_PROGS := test_timing.sh
 TEST_GEN_FILES := testdrive measure stress
 TEST_FILES := lib.sh config settings
+TEST_INCLUDES := ../kselftest/ktap_helpers.sh
 LOCAL_HDRS := drive.h platter.h stamp.h
 
 include ../lib.mk

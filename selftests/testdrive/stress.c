@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * stress DEVICE PROCESSES OPERATIONS SEED
+ * stress DEVICE PROCESSES OPERATIONS SEED [faulty]
  *
  * Read and write neighbouring sectors from many processes. Each sector's writes
  * are numbered. A read must return a version no older than the last write that
@@ -9,11 +9,16 @@
  * The page cache is not coherent with direct I/O. So the first half of the area
  * has stripes, much smaller than a segment, that belong to each kind in turn.
  * The second half takes direct I/O of any size.
+ *
+ * On a "faulty" disk an I/O error is no failure, and their number is printed. All
+ * I/O is direct then, as a failed writeback loses a write that had ended.
  */
 #include <err.h>
+#include <errno.h>
 #include <fcntl.h>
 #include <stdatomic.h>
 #include <stdbool.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <sys/mman.h>
 #include <sys/wait.h>
@@ -40,6 +45,8 @@ struct io {
 };
 
 static int direct, buffered;
+static bool faulty;
+static atomic_uint *errors;
 
 static unsigned int below(unsigned int limit)
 {
@@ -57,7 +64,7 @@ static struct io choose(uint64_t *buffer)
 	io.first = place;
 	if (place < AREA / 2 / STRIPE * STRIPE) {
 		room = STRIPE - place % STRIPE;
-		io.buffered = place / STRIPE % 2;
+		io.buffered = place / STRIPE % 2 && !faulty;
 	} else {
 		room = below(8) ? 24 : LONGEST;
 	}
@@ -77,6 +84,21 @@ static void uncache(const struct io *io)
 	posix_fadvise(buffered, from * SECTOR, (to - from) * SECTOR, POSIX_FADV_DONTNEED);
 }
 
+static bool transfer(const struct io *io, bool write)
+{
+	size_t size = io->count * SECTOR;
+	int fd = io->buffered ? buffered : direct;
+	ssize_t done = write ? pwrite(fd, io->data, size, io->first * SECTOR) :
+			       pread(fd, io->data, size, io->first * SECTOR);
+
+	if (done == size)
+		return true;
+	if (!faulty || (done < 0 && errno != EIO))
+		err(1, "%s at sector %u", write ? "write" : "read", io->first);
+	++*errors;
+	return false;
+}
+
 static bool do_write(const struct io *io)
 {
 	struct sector *s = sectors + io->first;
@@ -87,11 +109,9 @@ static bool do_write(const struct io *io)
 	if (locked == io->count) {
 		for (i = 0; i < io->count; i++)
 			stamp_sector(io->data + i * WORDS, io->first + i, ++s[i].begun);
-		if (pwrite(io->buffered ? buffered : direct, io->data, io->count * SECTOR,
-			   io->first * SECTOR) != io->count * SECTOR)
-			err(1, "write at sector %u", io->first);
-		for (i = 0; i < io->count; i++)
-			s[i].ended++;
+		if (transfer(io, true))
+			for (i = 0; i < io->count; i++)
+				s[i].ended = s[i].begun;
 	}
 	for (i = 0; i < locked; i++)
 		atomic_flag_clear(&s[i].writing);
@@ -105,9 +125,8 @@ static void do_read(const struct io *io)
 
 	for (i = 0; i < io->count; i++)
 		oldest[i] = s[i].ended;
-	if (pread(io->buffered ? buffered : direct, io->data, io->count * SECTOR,
-		  io->first * SECTOR) != io->count * SECTOR)
-		err(1, "read at sector %u", io->first);
+	if (!transfer(io, false))
+		return;
 
 	for (i = 0; i < io->count * WORDS; i++) {
 		unsigned int n = i / WORDS, version = io->data[i];
@@ -134,21 +153,33 @@ static void work(uint64_t *buffer, long operations)
 	}
 }
 
+static void *shared(size_t size)
+{
+	void *memory = mmap(NULL, size, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0);
+
+	if (memory == MAP_FAILED)
+		err(2, "mmap");
+	return memory;
+}
+
 int main(int argc, char **argv)
 {
 	uint64_t *buffer = aligned_alloc(4096, (AREA + PAGE) * SECTOR);
 	int status, failed = 0;
 
-	if (argc != 5)
-		errx(2, "usage: DEVICE PROCESSES OPERATIONS SEED");
+	if (argc != 5 && argc != 6)
+		errx(2, "usage: DEVICE PROCESSES OPERATIONS SEED [faulty]");
+	faulty = argc == 6;
 	direct = open(argv[1], O_RDWR | O_DIRECT);
 	buffered = open(argv[1], O_RDWR);
-	sectors = mmap(NULL, AREA * sizeof(*sectors), PROT_READ | PROT_WRITE,
-		       MAP_SHARED | MAP_ANONYMOUS, -1, 0);
-	if (direct < 0 || buffered < 0 || sectors == MAP_FAILED || !buffer)
+	sectors = shared(AREA * sizeof(*sectors));
+	errors = shared(sizeof(*errors));
+	if (direct < 0 || buffered < 0 || !buffer)
 		err(2, "%s", argv[1]);
 	posix_fadvise(buffered, 0, 0, POSIX_FADV_RANDOM);
-	do_write(&(struct io) { .count = AREA, .data = buffer });
+	for (unsigned int first = 0; first < AREA; first += AREA / 8)
+		while (!sectors[first].ended)
+			do_write(&(struct io) { first, AREA / 8, .data = buffer });
 
 	for (int n = 0; n < atoi(argv[2]); n++) {
 		pid_t pid = fork();
@@ -163,5 +194,7 @@ int main(int argc, char **argv)
 	}
 	while (wait(&status) > 0)
 		failed |= status;
+	if (faulty)
+		printf("%u\n", *errors);
 	return !!failed;
 }

@@ -1,11 +1,12 @@
 # SPDX-License-Identifier: GPL-2.0-only
 # shellcheck shell=sh
-# For vdisk's tests. They need the vdisk command on the path.
+# For vdisk's tests. They need the vdisk command, built in this tree or on the path.
 
 # shellcheck source=selftests/testdrive/lib.sh
 . ../testdrive/lib.sh
 
 [ -e /dev/vdisk-control ] || skip_all "no vdisk in this kernel"
+PATH=$PWD/../../../vdisk:$PATH
 command -v vdisk >/dev/null || skip_all "no vdisk command"
 
 count() {

@@ -1,0 +1,104 @@
+# SPDX-License-Identifier: GPL-2.0-only
+# shellcheck shell=bash
+# shellcheck disable=SC2154 # shares variables with scripts/test
+# The soak, as the host runs it. The guest's side is in selftests/soak/.
+
+# The guest is killed after each round.
+longest_round=300
+
+soak_make_disks() {
+	local fs
+
+	truncate -s 1G "$soak/swap"
+	for fs in "${soak_filesystems[@]}"; do
+		truncate -s 1G "$soak/$fs"
+		"mkfs.$fs" -q "$soak/$fs" >/dev/null
+	done
+}
+
+# soak_boot OPTION... COMMAND
+soak_boot() {
+	local fs drives=()
+
+	for fs in swap "${soak_filesystems[@]}"; do
+		drives+=(--drive "nvme:$soak/$fs")
+	done
+	guest_run --flavour "$soak_flavour" --memory 448 "${drives[@]}" \
+		--append "filesystems=\"${soak_filesystems[*]}\" rcupdate.rcu_expedited=1" \
+		--append "redcap.disks=nvme*,ublk* redcap.mode=on dads.disks=nvme*,ublk*" "$@"
+}
+
+# soak_load SEED SECONDS
+soak_load() {
+	local status=0
+
+	soak_boot --append kmemleak=on --program fio:fio --pidfile "$soak/pid" \
+		--timeout $(($2 + 900)) "cd /selftests/soak && ./load.sh $*" |
+		while read -r line; do
+			[[ $line != "kill me" ]] || pkill -KILL -F "$soak/pid"
+			echo "$line"
+		done >"$soak/said" || status=$?
+	grep -v '^synced ' "$soak/said"
+	((status == 137)) && grep -qx "kill me" "$soak/said"
+}
+
+# soak_recover SEED. A line that the kill cut short can only give a lower count.
+soak_recover() {
+	local fs counts=()
+
+	for fs in "${soak_filesystems[@]}"; do
+		counts+=("$(sed -n "s,^synced /mnt/$fs/ledger ,,p" "$soak/said" | sort -n | tail -n 1)")
+	done
+	soak_boot "cd /selftests/soak && ./recover.sh $1 ${counts[*]}"
+}
+
+soak_fsck() {
+	local fs
+
+	for fs in "${soak_filesystems[@]}"; do
+		case $fs in
+		ext4) e2fsck -fn "$soak/$fs" ;;
+		xfs) xfs_repair -nf "$soak/$fs" ;;
+		btrfs) btrfs check --check-data-csum "$soak/$fs" ;;
+		esac || return
+	done
+}
+
+# A load or a fault that never took place has tested nothing.
+soak_totals() {
+	awk '{ n = $2; $1 = $2 = ""; sum[$0] += n }
+		END { for (what in sum) printf "%10d%s\n", sum[what], substr(what, 2) }' \
+		"$soak/tallies" | sort -k 2 | tee "$run/soak-totals" | awk '{ print } !$1 { bad = 1 }
+		END { exit bad }'
+}
+
+# soak_case TITLE COMMAND...: one line of KTAP.
+soak_case() {
+	local verdict=ok
+
+	"${@:2}" >"$soak/log" 2>&1 || verdict="not ok"
+	grep '^tally ' "$soak/log" >>"$soak/tallies" || true
+	[[ $verdict == ok ]] || sed '/^tally /d; s/^/# /' "$soak/log"
+	echo "$verdict $((++cases)) $1"
+	[[ $verdict == ok ]]
+}
+
+# run_soak SECONDS SEED FLAVOUR
+run_soak() {
+	local soak rounds=$((($1 + longest_round - 1) / longest_round)) seed cases=0
+	local soak_flavour=$3 soak_filesystems=(ext4)
+
+	if [[ $soak_flavour == full ]]; then
+		need mkfs.xfs:xfsprogs mkfs.btrfs:btrfs-progs
+		soak_filesystems+=(xfs btrfs)
+	fi
+	soak=$(mktemp -d "$run/soak.XXXXXX")
+	soak_make_disks
+	echo "1..$((3 * rounds + 1))"
+	for ((seed = $2; seed < $2 + rounds; seed++)); do
+		soak_case "load, seed $seed" soak_load "$seed" $(($1 / rounds)) &&
+			soak_case "synced data survives the kill" soak_recover "$seed" &&
+			soak_case "the file systems are sound" soak_fsck || return
+	done
+	soak_case "every load and fault took place" soak_totals
+}

@@ -1,0 +1,62 @@
+#!/bin/sh
+# SPDX-License-Identifier: GPL-2.0-only
+# chaos.sh SEED STOP_FILE DISK...: change one thing after another under the load.
+
+# shellcheck source=selftests/soak/lib.sh
+. ./lib.sh
+
+dice=$1 stop=$2
+shift 2
+
+# set_one FILE VALUE...
+set_one() {
+	file=$1
+	shift
+	pick "$@"
+	echo "$pick" >"$file"
+}
+
+schedulers="none mq-deadline kyber bfq cfq anticipatory"
+
+# These may be refused: a queue may not drain in time, a depth may not suit the
+# scheduler, or memory may be short.
+try_one() {
+	set_one "$@" 2>/dev/null || true
+}
+
+# shellcheck disable=SC2086 # lists
+change() {
+	roll 20
+	case $roll in
+	0 | 1 | 2) try_one "$sys/redcap/mode" on on on auto auto off ;;
+	3) set_one "$sys/redcap/cache_mb" 1 4 16 64 ;;
+	4) set_one "$sys/redcap/segment_kb" auto auto 32 128 512 1024 ;;
+	5) set_one "$sys/redcap/max_age_ms" 20 1000 30000 3600000 ;;
+	6) try_one "$sys/redcap/controller" average vdisk ;;
+	7 | 8) try_one "$sys/dads/mode" auto auto auto advise off ;;
+	9) set_one "$sys/dads/objective" throughput latency ;;
+	10) set_one "$sys/dads/window_ms" 100 500 5000 ;;
+	11 | 12)
+		try_one "$sys/dads/mode" auto
+		try_one "$sys/dads/default" $schedulers
+		try_one "$sys/dads/candidates" "$pick" "$(echo $schedulers | tr ' ' ,)"
+		;;
+	13) try_one "$sys/queue/scheduler" $schedulers ;;
+	14) try_one "$sys/queue/nr_requests" 8 31 64 ;;
+	15) set_one "$sys/queue/max_sectors_kb" 16 128 512 ;;
+	16) set_one "$sys/queue/rotational" 0 1 ;;
+	17) set_one "$sys/queue/read_ahead_kb" 0 16 128 ;;
+	18) set_one /proc/sys/vm/drop_caches 1 2 3 ;;
+	19) set_one /proc/sys/vm/watermark_scale_factor 10 100 1000 ;;
+	esac
+}
+
+changes=0
+until [ -e "$stop" ]; do
+	pick "$@"
+	use_disk "$pick"
+	change
+	changes=$((changes + 1))
+	sleep 0.1
+done
+tally $changes changes of a setting

@@ -1,0 +1,181 @@
+#!/bin/sh
+# SPDX-License-Identifier: GPL-2.0-only
+# load.sh SEED SECONDS: verified I/O among faults and changes, then a search for
+# leaks. After that it writes on, and asks the host to kill the guest.
+
+# shellcheck source=selftests/soak/lib.sh
+. ./lib.sh
+
+seed=$1 seconds=$2 dice=$1 pids='' stop=/tmp/stop
+debug=/sys/kernel/debug
+# A fault's counter runs down from here.
+most_faults=1000000000
+
+spawn() {
+	"$@" &
+	pids="$pids $!"
+}
+
+finish() {
+	for pid in $pids; do
+		wait "$pid"
+	done
+	pids=
+}
+
+# inject FOLDER PERCENT
+inject() {
+	echo 0 >"$1/verbose"
+	echo $most_faults >"$1/times"
+	echo "$2" >"$1/probability"
+}
+
+# stop_injecting FOLDER WHAT...
+stop_injecting() {
+	echo 0 >"$1/probability"
+	faults=$((most_faults - $(cat "$1/times")))
+	shift
+	tally $faults "$@"
+}
+
+# The file systems get errors that the driver's retries cure, or they would shut down.
+start_faults() {
+	inject $debug/failslab 2
+	echo 0 >$debug/fail_page_alloc/min-order
+	inject $debug/fail_page_alloc 1
+	for name in $fs_disks; do
+		knobs=$debug/$name/fault_inject
+		echo N >"$knobs/dont_retry"
+		inject "$knobs" 1
+	done
+	echo 1 >"/sys/block/$raw/make-it-fail"
+	inject $debug/fail_make_request 1
+}
+
+stop_faults() {
+	stop_injecting $debug/failslab allocations failed
+	stop_injecting $debug/fail_page_alloc allocations failed
+	for name in $fs_disks; do
+		stop_injecting "$debug/$name/fault_inject" NVMe commands failed
+	done
+	echo 0 >$debug/fail_make_request/probability
+}
+
+# churn FILE_SYSTEM NAME
+churn() {
+	operations=$(./churn "/mnt/$1/$2" "$seed" $stop)
+	tally "$operations" file operations
+}
+
+run_fio() {
+	set --
+	for fs in $filesystems; do
+		pick io_uring io_uring psync mmap
+		direct=$([ "$pick" = io_uring ] && echo 1 || echo 0)
+		set -- "$@" --name "$fs" --directory "/mnt/$fs" --ioengine "$pick" --direct "$direct"
+	done
+	fio --eta never --minimal --thread --output /tmp/fio --time_based --runtime "$seconds" --randseed "$seed" \
+		--size 1M --fallocate none --rw randwrite --bs 4k --iodepth 4 --end_fsync 1 --verify crc32c \
+		--verify_backlog 64 --verify_fatal 1 --verify_state_save 0 "$@" ||
+		fail "$(cat /tmp/fio)"
+	tally "$(awk -F ';' '{ kb += $6 } END { print kb / 4 }' /tmp/fio)" blocks verified by fio
+}
+
+# A hard disk whose bad sectors move about, and whose errors reach the program.
+use_raw_disk() {
+	use_disk "$raw"
+	until [ -e $stop ]; do
+		roll 8192
+		drive bad $roll 4
+		errors=$(../testdrive/stress "$dev" 3 100 $dice faulty)
+		tally 300 raw reads and writes
+		tally "$errors" raw reads and writes that failed
+	done
+}
+
+press_memory() {
+	until [ -e $stop ]; do
+		spare=$(awk '$1 == "MemAvailable:" { print $2 }' /proc/meminfo)
+		../redcap/hog $((spare / 1024 + 10)) 2
+		roll 20
+		for _ in $(seq $roll); do
+			[ -e $stop ] || sleep 1
+		done
+	done
+}
+
+tally_disks() {
+	for name in $disks; do
+		use_disk "$name"
+		tally "$(cat "$sys/redcap/stats/hits")" REDCAP hits
+		tally "$(cat "$sys/redcap/stats/fill_errors")" REDCAP fills that failed
+		tally "$(cat "$sys/dads/stats/switches")" DADS switches
+	done
+	tally "$(awk '$1 == "pswpout" { print $2 }' /proc/vmstat)" pages swapped out
+}
+
+# kmemleak does not follow pages, so those are counted.
+find_leaks() {
+	for name in $disks; do
+		use_disk "$name"
+		echo off >"$sys/dads/mode"
+		echo off >"$sys/redcap/mode"
+		eventually prints 0 cat "$sys/redcap/stats/memory_kb"
+	done
+	"$testdrive" remove "$raw"
+	# It reports what is 5 s old, and has not changed between two scans.
+	sleep 5
+	echo scan >$debug/kmemleak
+	echo scan >$debug/kmemleak
+	check leaks "$(cat $debug/kmemleak)" = ""
+}
+
+write_until_killed() {
+	rm $stop
+	for name in $fs_disks; do
+		echo on >"/sys/block/$name/redcap/mode"
+	done
+	# shellcheck disable=SC2086 # a list
+	./chaos.sh "$seed" $stop $fs_disks &
+	for fs in $filesystems; do
+		churn "$fs" dying &
+		./ledger write "/mnt/$fs/ledger" "$seed" &
+	done
+	for fs in $filesystems; do
+		eventually test -e "/mnt/$fs/ledger/8"
+	done
+	roll 50
+	usleep $((roll * 100000))
+	echo "kill me"
+	wait
+}
+
+mount_all
+fs_disks=$disks
+eventually nvme_disk 0
+mkswap "$dev" >/dev/null
+swapon "$dev"
+raw=$("$testdrive" add hdd-new --size 16M --depth 8 --pin)
+disks="$disks $disk $raw"
+
+# fio takes long to start here, and its time runs from then.
+run_fio &
+fio=$!
+for fs in $filesystems; do
+	eventually test -e "/mnt/$fs/$fs.0.0"
+done
+start_faults
+# shellcheck disable=SC2086 # a list
+spawn ./chaos.sh "$seed" $stop $disks
+for fs in $filesystems; do
+	spawn churn "$fs" churn
+done
+spawn use_raw_disk
+spawn press_memory
+wait $fio
+touch $stop
+finish
+stop_faults
+tally_disks
+find_leaks
+write_until_killed
