@@ -132,7 +132,7 @@ bcache() {
 	members 2
 	# shellcheck disable=SC2086 # a list
 	set -- $devices
-	make-bcache --writeback --bucket 64k -B "$1" -C "$2" >/dev/null
+	make-bcache --writeback --bucket 32k -B "$1" -C "$2" >/dev/null
 	backing=/sys/block/${1##*/}/bcache cache=/sys/block/${2##*/}/bcache
 	for member; do
 		echo "$member" >/sys/fs/bcache/register_quiet

@@ -69,7 +69,7 @@ io_uring() {
 
 fill_memory() {
 	verify "$dev" &
-	../redcap/hog $(($(awk '$1 == "MemAvailable:" { print $2 }' /proc/meminfo) / 1024 + 5)) 2
+	../redcap/hog $(($(awk '$1 == "MemAvailable:" { print $2 }' /proc/meminfo) / 1024 + 20)) 2
 	wait $!
 }
 
