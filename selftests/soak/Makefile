@@ -5,6 +5,6 @@ CFLAGS += -O2 -Wall
 TEST_GEN_FILES := churn ledger
 TEST_PROGS_EXTENDED := chaos.sh load.sh recover.sh
 TEST_FILES := lib.sh
-NEEDS := testdrive redcap
+NEEDS := testdrive redcap dads
 
 include ../testdrive/needs.mk

@@ -23,11 +23,12 @@ finish() {
 	pids=
 }
 
-# inject FOLDER PERCENT
+# inject FOLDER N: every Nth try fails, so that even a short run has some.
 inject() {
 	echo 0 >"$1/verbose"
 	echo $most_faults >"$1/times"
-	echo "$2" >"$1/probability"
+	echo "$2" >"$1/interval"
+	echo 100 >"$1/probability"
 }
 
 # stop_injecting FOLDER WHAT...
@@ -40,16 +41,16 @@ stop_injecting() {
 
 # The file systems get errors that the driver's retries cure, or they would shut down.
 start_faults() {
-	inject $debug/failslab 2
+	inject $debug/failslab 53
 	echo 0 >$debug/fail_page_alloc/min-order
-	inject $debug/fail_page_alloc 1
+	inject $debug/fail_page_alloc 211
 	for name in $fs_disks; do
 		knobs=$debug/$name/fault_inject
 		echo N >"$knobs/dont_retry"
-		inject "$knobs" 1
+		inject "$knobs" 47
 	done
 	echo 1 >"/sys/block/$raw/make-it-fail"
-	inject $debug/fail_make_request 1
+	inject $debug/fail_make_request 101
 }
 
 stop_faults() {
@@ -102,6 +103,17 @@ press_memory() {
 			[ -e $stop ] || sleep 1
 		done
 	done
+}
+
+# What a short run might never come to by chance.
+switch_and_fail_a_fill() {
+	for name in $disks; do
+		../dads/force "/sys/block/$name" 1 cfq anticipatory
+		echo none,mq-deadline,kyber,bfq,cfq,anticipatory >"/sys/block/$name/dads/candidates"
+	done
+	use_disk "$raw"
+	drive bad 16384 4
+	../redcap/blkio "$dev" expect 16392 8 0
 }
 
 tally_disks() {
@@ -157,6 +169,8 @@ mkswap "$dev" >/dev/null
 swapon "$dev"
 raw=$("$testdrive" add hdd-new --size 16M --depth 8 --pin)
 disks="$disks $disk $raw"
+
+switch_and_fail_a_fill
 
 # fio takes long to start here, and its time runs from then.
 run_fio &
