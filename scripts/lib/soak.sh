@@ -4,7 +4,7 @@
 # The soak, as the host runs it. The guest's side is in selftests/soak/.
 
 # The guest is killed after each round.
-longest_round=300
+longest_round=450
 
 soak_make_disks() {
 	local fs

@@ -27,7 +27,7 @@ static struct file {
 	char data[LARGEST];	/* zeroes beyond the size */
 } files[FILES];
 
-static char buffer[LARGEST + BLOCK] __attribute__((aligned(BLOCK)));
+static _Alignas(BLOCK) char buffer[LARGEST + BLOCK];
 
 static size_t below(size_t limit)
 {
@@ -133,7 +133,7 @@ static void do_rename(struct file *f, int fd)
 
 	new_name(name);
 	must(!rename(f->name, name), f, "rename");
-	strcpy(f->name, name);
+	memcpy(f->name, name, sizeof(name));
 }
 
 static void do_unlink(struct file *f, int fd)
