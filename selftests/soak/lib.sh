@@ -13,7 +13,7 @@ set -e
 nvme_disk() {
 	for path in /sys/block/nvme*; do
 		grep -qs "^blktune-d$1 " "$path/device/serial" && use_disk "${path##*/}" &&
-			[ -b "$dev" ] && return
+			is_ready "$disk" && return
 	done
 	false
 }

@@ -13,7 +13,7 @@ find_disk() {
 		cat "$path/serial" "$path/device/serial" "$path/device/vpd_pg80" 2>/dev/null |
 			grep -q "blktune-d$1" || continue
 		use_disk "${path##*/}"
-		[ -b "$dev" ] && [ "$(get mode)" = auto ] && return
+		is_ready "$disk" && return
 	done
 	false
 }
@@ -27,6 +27,7 @@ on() {
 	nvme) eventually find_disk 2 ;;
 	scsi) eventually find_disk 3 ;;
 	esac
+	check modes "$(cat "$sys/redcap/mode") $(get mode)" = "on auto"
 	tuned="${tuned:-} $disk"
 }
 

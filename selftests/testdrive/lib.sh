@@ -91,9 +91,14 @@ new_scsi_disk() {
 	eventually find_scsi_disk
 }
 
+# is_ready NAME: a new disk can be opened only once all its sysfs files are there.
+is_ready() {
+	[ -b "/dev/$1" ] && true 2>/dev/null <"/dev/$1"
+}
+
 find_scsi_disk() {
 	set -- /sys/bus/pseudo/drivers/scsi_debug/adapter*/host*/target*/*/block/*
-	[ -b "/dev/${1##*/}" ] && [ -e "$1/bdi" ] && use_disk "${1##*/}"
+	is_ready "${1##*/}" && use_disk "${1##*/}"
 }
 
 # run_case "FUNCTION [ARGUMENT...]": in a subshell that stops at any error.
