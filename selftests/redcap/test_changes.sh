@@ -2,6 +2,7 @@
 # SPDX-License-Identifier: GPL-2.0-only
 # Changes to a disk that are not write bios.
 # guest: --nvme --append redcap_own_machine=1
+# flavours: debug guest full
 
 # shellcheck source=selftests/redcap/lib.sh
 . ./lib.sh

@@ -1,6 +1,7 @@
 #!/bin/sh
 # SPDX-License-Identifier: GPL-2.0-only
 # Disks that go away, or stop, while fills are pending.
+# flavours: debug guest full
 
 # shellcheck source=selftests/redcap/lib.sh
 . ./lib.sh

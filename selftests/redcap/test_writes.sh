@@ -2,6 +2,7 @@
 # SPDX-License-Identifier: GPL-2.0-only
 # No read is stale, however a write and a fill overlap in time.
 # Most cases take an operation and the version that it leaves behind.
+# flavours: debug guest full
 
 # shellcheck source=selftests/redcap/lib.sh
 . ./lib.sh

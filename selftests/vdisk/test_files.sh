@@ -1,6 +1,7 @@
 #!/bin/sh
 # SPDX-License-Identifier: GPL-2.0-only
 # Models and traces as files: good, damaged and foreign ones.
+# flavours: debug guest full
 
 # shellcheck source=selftests/vdisk/lib.sh
 . ./lib.sh
