@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * hog MIB PASSES: go over that much memory again and again, and check that each
- * page comes back as it was left.
+ * hog MIB PASSES: go over that much memory and back, and check that each page is
+ * as it was left. Going round in one direction would swap every page in each pass.
  */
 #include <err.h>
 #include <stdlib.h>
@@ -22,7 +22,8 @@ int main(int argc, char **argv)
 		err(2, "calloc");
 
 	for (int pass = 0; pass < atoi(argv[2]); pass++) {
-		for (uint64_t n = 0; n < pages; n++) {
+		for (uint64_t i = 0; i < pages; i++) {
+			uint64_t n = pass % 2 ? pages - 1 - i : i;
 			uint64_t *page = memory + n * PAGE_WORDS;
 
 			if (pass && *page != (n << 32 | pass))
