@@ -49,12 +49,18 @@ through_the_tool_and_sysfs() {
 	done
 }
 
+# last_logged PATTERN: the kernel may log other things at any time.
+last_logged() {
+	line=$(dmesg | grep "vdisk: $disk: " | tail -n 1)
+	echo "$line" | grep -q "$1" || fail "no '$1' in: $line"
+}
+
 # bad_model PATTERN SED_SCRIPT
 bad_model() {
 	sed "$2" version1.model >"$scratch/bad"
 	says "$1" vdisk load "$disk" "$scratch/bad"
 	refused dd if="$scratch/bad" of="$sys/vdisk/model" bs=1M
-	dmesg | tail -n 1 | grep -q "vdisk: $disk: model: $1"
+	last_logged "model: $1"
 	has_model "$scratch/own"
 }
 
