@@ -8,6 +8,7 @@
  */
 #include <err.h>
 #include <fcntl.h>
+#include <stdalign.h>
 #include <stdbool.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -27,7 +28,7 @@ static struct file {
 	char data[LARGEST];	/* zeroes beyond the size */
 } files[FILES];
 
-static _Alignas(BLOCK) char buffer[LARGEST + BLOCK];
+static alignas(BLOCK) char buffer[LARGEST + BLOCK];
 
 static size_t below(size_t limit)
 {
