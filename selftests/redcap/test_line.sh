@@ -18,7 +18,7 @@ has_held() {
 	[ "$(holds)" -ge "$1" ]
 }
 
-# Six readers, each of 8 MiB in a region of its own, and a cache for one.
+# crowd [FIRST]: six readers, each of 8 MiB in a region of its own, and a cache for one.
 crowd() {
 	new_drive hdd-old --size 1G --depth 2
 	for n in 0 1 2 3 4 5; do
@@ -26,6 +26,7 @@ crowd() {
 	done
 	exec 9<"$dev"
 	put cache_mb 10
+	"${1:-true}"
 	put mode auto
 	trace_event redcap_read
 	echo 'outcome == "hold"' >"$trace/events/redcap/redcap_read/filter"
@@ -45,15 +46,20 @@ everyone_gets_the_right_data() {
 	between hits "$(count hits)" 500 1536
 }
 
+stick_a_fill() {
+	put mode on
+	drive hold-reads $((7 * region)) 256
+	io expect $((7 * region)) 8 0 &
+	stuck=$!
+	eventually prints 1 drive held
+}
+
 # With fills in flight for good, only the timer lets the others go on.
 a_stuck_fill_stops_nobody_else() {
-	crowd
-	drive hold-reads $((3 * region + 32768)) 2048
-	io scan $((3 * region + 32768)) 16 0 16 128 &
-	eventually prints 1 drive held
+	crowd stick_a_fill
 	readers_end 0
 	drive release
-	wait $!
+	wait "$stuck"
 }
 
 turned_off_while_reads_are_held() {

@@ -47,9 +47,9 @@ raid() {
 	[ "$1" = 0 ] || check mismatches "$(scrub check)" = 0
 }
 
-# plant FILE: spoil a block, which is not the first of its segment.
+# plant FILE: spoil a block in the first half of a segment, which md reads in halves.
 plant() {
-	yes | dd of="$1" bs=4k seek=$((256 + 1024 + 20)) count=1 iflag=fullblock conv=notrunc,fsync \
+	yes | dd of="$1" bs=4k seek=$((256 + 1024 + 4)) count=1 iflag=fullblock conv=notrunc,fsync \
 		status=none
 }
 
@@ -65,9 +65,9 @@ a_mismatch() {
 	check "in the repair" "$(scrub repair)" -gt 0
 	check "after the repair" "$(scrub check)" = 0
 
-	# A stray write, to a block that has been prefetched.
+	# A stray write, to a block that a read of the other half has prefetched.
 	echo 3600000 >"$sys/redcap/max_age_ms"
-	../redcap/blkio "$dev" expect $(((256 + 1024) * 8)) 8 0
+	../redcap/blkio "$dev" expect $(((256 + 1024 + 28) * 8)) 8 0
 	plant "$dev"
 	check "after a stray write" "$(scrub check)" -gt 0
 }

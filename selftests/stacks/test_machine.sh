@@ -60,6 +60,10 @@ io_max() {
 io_uring() {
 	needs fio
 	on nvme
+	# Direct reads through io_uring fetch nothing. Give their writes something to outdate.
+	exec 9<"$dev"
+	../redcap/blkio "$dev" write 16384 8192 1
+	../redcap/blkio "$dev" scan 16384 8 1 256 32
 	switching fio --eta never --output "$scratch/fio" --filename "$dev" --ioengine io_uring --iodepth 8 \
 		--size 2M --rw randwrite --bsrange 4k-32k --verify crc32c --verify_fatal 1 \
 		--verify_state_save 0 --loops 2 \
