@@ -67,9 +67,9 @@ io_uring() {
 	switching fio --eta never --output "$scratch/fio" --filename "$dev" --ioengine io_uring --iodepth 8 \
 		--size 2M --rw randwrite --bsrange 4k-32k --verify crc32c --verify_fatal 1 \
 		--verify_state_save 0 --loops 2 \
-		--name direct --direct 1 --offset 8M \
-		--name fixed --direct 1 --offset 10M --fixedbufs --registerfiles \
-		--name buffered --offset 12M
+		--name direct --direct 1 --invalidate 0 --offset 8M \
+		--name fixed --direct 1 --invalidate 0 --offset 10M --fixedbufs --registerfiles \
+		--name buffered --stonewall --offset 12M
 }
 
 fill_memory() {
