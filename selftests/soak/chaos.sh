@@ -18,15 +18,16 @@ set_one() {
 
 schedulers="none mq-deadline kyber bfq cfq anticipatory"
 
-# These may be refused: a queue may not drain in time, a depth may not suit the
-# scheduler, or memory may be short.
+# These may be refused: a queue may not drain in time, or memory may be short.
 try_one() {
 	set_one "$@" 2>/dev/null || true
 }
 
+# Nothing under queue/ is written. The stock kernel takes sysfs locks there with the
+# queue frozen, which lockdep reports once reclaim depends on that disk.
 # shellcheck disable=SC2086 # lists
 change() {
-	roll 20
+	roll 15
 	case $roll in
 	0 | 1 | 2) try_one "$sys/redcap/mode" on on on auto auto off ;;
 	3) set_one "$sys/redcap/cache_mb" 1 4 16 64 ;;
@@ -41,13 +42,8 @@ change() {
 		try_one "$sys/dads/default" $schedulers
 		try_one "$sys/dads/candidates" "$pick" "$(echo $schedulers | tr ' ' ,)"
 		;;
-	13) try_one "$sys/queue/scheduler" $schedulers ;;
-	14) try_one "$sys/queue/nr_requests" 8 31 64 ;;
-	15) set_one "$sys/queue/max_sectors_kb" 16 128 512 ;;
-	16) set_one "$sys/queue/rotational" 0 1 ;;
-	17) set_one "$sys/queue/read_ahead_kb" 0 16 128 ;;
-	18) set_one /proc/sys/vm/drop_caches 1 2 3 ;;
-	19) set_one /proc/sys/vm/watermark_scale_factor 10 100 1000 ;;
+	13) set_one /proc/sys/vm/drop_caches 1 2 3 ;;
+	14) set_one /proc/sys/vm/watermark_scale_factor 10 100 1000 ;;
 	esac
 }
 
