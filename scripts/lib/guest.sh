@@ -128,7 +128,8 @@ guest_run() {
 	[[ -z $disk ]] || qemu+=(-device "nvme,drive=disk,serial=disk" -drive
 		"file=${disk//,/,,},if=none,id=disk,format=raw,cache=none,readonly=$readonly")
 	if ((icount)); then
-		qemu+=(-accel tcg -icount "shift=0,sleep=off" -smp 1 -rtc clock=vm)
+		qemu+=(-accel tcg -icount "shift=0,sleep=off" -smp 1 -seed 1
+			-rtc "clock=vm,base=2025-01-01T00:00:00")
 	elif use_kvm; then
 		qemu+=(-accel kvm -smp "$cpus")
 	else

@@ -66,8 +66,8 @@ kernel_unlock() {
 # kmake FLAVOUR ARGUMENT...
 kmake() {
 	CCACHE_DIR=$cache/ccache CCACHE_BASEDIR=$work CCACHE_DEPEND=1 KBUILD_BUILD_USER=blktune \
-		KBUILD_BUILD_HOST=guest make -C "$src" O="$work/obj-$1" ARCH=x86_64 \
-		CC="ccache gcc" -j "$(nproc)" "${@:2}"
+		KBUILD_BUILD_HOST=guest KBUILD_BUILD_VERSION=1 KBUILD_BUILD_TIMESTAMP=2025-01-01 \
+		make -C "$src" O="$work/obj-$1" ARCH=x86_64 CC="ccache gcc" -j "$(nproc)" "${@:2}"
 }
 
 # fragments NAME...: print those files of configs/.

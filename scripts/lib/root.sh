@@ -45,8 +45,10 @@ make_root() {
 	archive "$root" >"$work/root.cpio"
 }
 
+# Even a file's date moves the clock of a guest that counts instructions.
 archive() {
-	(cd "$1" && find . | cpio --quiet -o -H newc -R 0:0)
+	find "$1" -exec touch -hd 2025-01-01T00:00Z {} +
+	(cd "$1" && find . | LC_ALL=C sort | cpio --quiet -o -H newc -R 0:0 --reproducible)
 }
 
 # root_image FOLDER IMAGE: an ext4 disk with the root file system and FOLDER's files.
