@@ -57,6 +57,18 @@ a_lost_trial_is_undone_for_good() {
 	check "log lines" "$(logged 'cfq -> mq-deadline: the trial has shown no gain')" = 1
 }
 
+latency_starts_under_cfq_and_can_leave_it() {
+	hard_disk
+	put objective latency
+	eventually runs cfq
+	check rounds "$(get stats/rounds)" = 0
+	readers lap 100
+	eventually has switches 2
+	sleep 10
+	stop
+	check scheduler "$(running)" != cfq
+}
+
 advice_is_only_given() {
 	hard_disk
 	put mode advise
@@ -154,6 +166,6 @@ cgroup_weights_are_kept() {
 
 needs_virtual_time
 run_cases it_follows_the_workload_and_settles a_trial_finds_what_no_window_shows \
-	a_lost_trial_is_undone_for_good advice_is_only_given \
+	a_lost_trial_is_undone_for_good latency_starts_under_cfq_and_can_leave_it advice_is_only_given \
 	flapping_falls_back_and_resumes a_thin_window_decides_nothing an_idle_disk_wakes_nobody \
 	priority_classes_are_kept cgroup_weights_are_kept
