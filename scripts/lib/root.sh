@@ -37,8 +37,8 @@ make_root() {
 		[[ -e $root/bin/$name || -e $root/sbin/$name ]] || ln -s busybox "$root/bin/$name"
 	done
 	install_selftests "$root"
-	make -C "$src/tools/vdisk" OUTPUT="$work" CFLAGS="-O2 -Werror" LDFLAGS=-static
-	install "$work/vdisk" "$root/sbin/"
+	make -C "$src/tools/vdisk" OUTPUT="$work" CFLAGS="-O2 -Werror" LDFLAGS=-static \
+		install DESTDIR="$root" prefix=
 
 	mapfile -t binaries < <(find "$root" -type f -perm -u+x)
 	install_libraries "$root" "${binaries[@]}"
