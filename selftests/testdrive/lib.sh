@@ -86,6 +86,7 @@ drive() {
 # new_scsi_disk [SCSI_DEBUG_OPTION...]
 new_scsi_disk() {
 	[ ! -d /sys/module/scsi_debug ] || skip "scsi_debug is in use"
+	[ -d /sys/bus/scsi/drivers/sd ] || modprobe sd_mod || skip "no SCSI disk driver"
 	modprobe scsi_debug dev_size_mb=16 delay=0 "$@" || skip "no scsi_debug"
 	defer "eventually rmmod scsi_debug"
 	eventually find_scsi_disk
@@ -135,5 +136,10 @@ run_cases() {
 	for one; do
 		run_case "$one"
 	done
+	# The runner would report a pass.
+	if [ "$KTAP_CNT_SKIP" = $# ]; then
+		ktap_print_totals
+		exit 4
+	fi
 	ktap_finished
 }
