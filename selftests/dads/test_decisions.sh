@@ -67,6 +67,12 @@ latency_starts_under_cfq_and_can_leave_it() {
 	sleep 10
 	stop
 	check scheduler "$(running)" != cfq
+
+	# Old scores do not count for a new start.
+	put mode advise
+	sleep 1
+	put mode auto
+	eventually runs cfq
 }
 
 advice_is_only_given() {
