@@ -13,11 +13,12 @@ hard_disk() {
 	use_scheduler cfq
 }
 
-# equal_readers PROFILE KIND SECONDS: random reads are few, and need longer to even out.
+# equal_readers PROFILE KIND SECONDS MIB_APART. Random readers are in the drive's
+# queue together, and it favours those in the middle, so they share one area.
 equal_readers() {
 	hard_disk "$1"
 	for n in 0 1 2 3; do
-		start $n "$2" $((n * 1024)) "$3"
+		start $n "$2" $((n * $4)) "$3"
 	done
 	finish
 	for n in 1 2 3; do
@@ -78,7 +79,7 @@ the_idle_class_gets_a_free_drive() {
 }
 
 needs_virtual_time
-run_cases "equal_readers hdd-new stream 4" "equal_readers hdd-old stride 4" \
-	"equal_readers hdd-new random 30" time_counts_not_requests levels "outranks 1 2 stream" \
+run_cases "equal_readers hdd-new stream 4 1024" "equal_readers hdd-old stride 4 1024" \
+	"equal_readers hdd-new random 30 1" time_counts_not_requests levels "outranks 1 2 stream" \
 	"outranks 2 3 stream" "outranks 2 3 random" the_idle_class_gets_a_free_drive \
 	a_small_reader_waits_for_one_turn_at_most
