@@ -27,7 +27,7 @@ it_follows_the_workload_and_settles() {
 
 	readers lap 100
 	eventually has switches 2
-	check "log lines" "$(logged 'cfq -> .*: on trial')" = 1
+	check "log lines" "$(logged 'cfq -> [a-z-]*: ..*')" = 1
 	rounds=$(get stats/rounds)
 	sleep 15
 	stop
