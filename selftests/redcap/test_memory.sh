@@ -11,10 +11,6 @@ own_machine() {
 	[ -n "$redcap_own_machine" ] || skip "would disturb the whole machine"
 }
 
-meminfo() {
-	awk -v name="$1:" '$1 == name { print $2 }' /proc/meminfo
-}
-
 # Touch every segment of the first $1 MiB.
 flood() {
 	step=$(($(get segment_kb | sed s/auto/128/) * 2))
@@ -102,7 +98,7 @@ swap_on_the_cached_disk() {
 	turn_on
 
 	../testdrive/stress "$dev" 4 1500 4 &
-	./hog $(($(meminfo MemAvailable) / 1024 + 10)) 2
+	./hog 10
 	wait $!
 	between "pages swapped in" "$(awk '$1 == "pswpin" { print $2 }' /proc/vmstat)" 1000 10000000
 	check hits "$(count hits)" -gt 0

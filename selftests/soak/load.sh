@@ -96,8 +96,7 @@ use_raw_disk() {
 
 press_memory() {
 	until [ -e $stop ]; do
-		spare=$(awk '$1 == "MemAvailable:" { print $2 }' /proc/meminfo)
-		../redcap/hog $((spare / 1024 + 10)) 2
+		../redcap/hog 10
 		roll 20
 		for _ in $(seq $roll); do
 			[ -e $stop ] || sleep 1

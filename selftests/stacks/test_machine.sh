@@ -74,7 +74,7 @@ io_uring() {
 
 fill_memory() {
 	verify "$dev" &
-	../redcap/hog $(($(awk '$1 == "MemAvailable:" { print $2 }' /proc/meminfo) / 1024 + 20)) 2
+	../redcap/hog 10
 	wait $!
 }
 
