@@ -4,6 +4,8 @@
 
 set -eu
 export LD_LIBRARY_PATH=/data/programs
+# The layout decides how many page tables a fork copies, and so moves its time by up to 6%.
+echo 0 >/proc/sys/kernel/randomize_va_space
 
 # attach PROFILE[+eager]|disk
 attach() {
