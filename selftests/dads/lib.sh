@@ -44,6 +44,9 @@ force() {
 	put default "$1"
 	put candidates "$1"
 	eventually runs "$1"
+	# That folder may come back a moment later. Reading the scheduler waits until it is whole.
+	[ "$1" = none ] || eventually test -d "$sys/queue/iosched"
+	runs "$1"
 }
 
 # readers KIND SECONDS [APART_MIB]: eight of them, by default so close that a

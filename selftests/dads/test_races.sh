@@ -176,19 +176,22 @@ allocations_fail() {
 	verify
 }
 
+# An idle worker may exit at any time.
+fail_nth() {
+	for worker in $workers; do
+		echo "$1" 2>/dev/null >"${worker}fail-nth" || true
+	done
+}
+
 failing_switch() {
 	put default bfq
 	eventually prints idle get state
 	workers=$(grep -l '^kworker/u' /proc/[0-9]*/comm | sed 's/comm$//')
-	for worker in $workers; do
-		echo "$1" >"${worker}fail-nth"
-	done
+	fail_nth "$1"
 	failing ignore-gfp-wait=N verbose=0
 	put candidates bfq
 	eventually grep -q dads_switch /sys/kernel/tracing/trace
-	for worker in $workers; do
-		echo 0 >"${worker}fail-nth"
-	done
+	fail_nth 0
 }
 
 a_module_on_the_disk_itself() {

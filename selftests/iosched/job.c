@@ -18,7 +18,7 @@
 
 #define KIB	1024L
 #define MIB	(1024 * KIB)
-/* Each job stays within this much of the disk, unless its kind says less. */
+/* Each job stays within this much of the disk, unless its kind says otherwise. */
 #define AREA	(512 * MIB)
 
 /* Times are counted in tenths of a millisecond. */
@@ -41,6 +41,7 @@ static const struct kind {
 	bool forks;
 	bool writes_back;
 	long area;
+	int more_areas;	/* each AREA after the last */
 } kinds[] = {
 	{ "stream", O_RDONLY | O_DIRECT, 64 * KIB, 64 * KIB },
 	{ "buffered-stream", O_RDONLY, 64 * KIB, 64 * KIB },
@@ -50,6 +51,7 @@ static const struct kind {
 	{ "fork", O_RDONLY | O_DIRECT, 4 * KIB, 12 * KIB, .forks = true },
 	{ "random", O_RDONLY | O_DIRECT, 4 * KIB },
 	{ "roam", O_RDONLY | O_DIRECT, 4 * KIB, .area = 20 * MIB },
+	{ "roam-widely", O_RDONLY, 4 * KIB, .area = 32 * MIB, .more_areas = 7 },
 	{ "direct-write", O_WRONLY | O_DIRECT, MIB, MIB },
 	{ "sync-write", O_WRONLY | O_DSYNC, 4 * KIB },
 	{ "buffered-write", O_WRONLY, MIB, MIB },
@@ -130,10 +132,11 @@ int main(int argc, char **argv)
 	end = began + atof(argv[4]);
 	for (n = 0; now() < end; n++) {
 		off_t offset = kind->step ? n * kind->step : lrand48() * kind->size;
+		off_t base = start + n % (kind->more_areas + 1) * AREA;
 		double sent = now(), took;
 
 		(kind->forks ? transfer_in_child : transfer)(kind, fd, buffer,
-							     start + offset % (kind->area ?: AREA));
+							     base + offset % (kind->area ?: AREA));
 		took = now() - sent;
 		longest = took > longest ? took : longest;
 		count(&all, took);

@@ -13,9 +13,9 @@ cached_scsi_disk() {
 	turn_on
 }
 
-# From here on, each command takes effect at once and ends 500 ticks later.
+# From here on, each command takes effect at once and ends 1000 ticks later.
 slow_scsi() {
-	echo 500 >/sys/bus/pseudo/drivers/scsi_debug/delay
+	echo 1000 >/sys/bus/pseudo/drivers/scsi_debug/delay
 	defer "echo 0 >/sys/bus/pseudo/drivers/scsi_debug/delay"
 }
 

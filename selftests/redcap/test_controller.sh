@@ -2,6 +2,7 @@
 # SPDX-License-Identifier: GPL-2.0-only
 # The average controller prefetches when that pays, and only then. The cloud
 # profile is slow enough to drown out the guest's own speed.
+# guest: --icount
 
 # shellcheck source=selftests/redcap/lib.sh
 . ./lib.sh

@@ -74,6 +74,14 @@ it_stops_when_the_reads_scatter() {
 	counts prefetched_kb "$kb"
 }
 
+# Each of the eight areas would fit in the cache.
+one_reader_does_not_thrash_the_cache() {
+	auto_drive hdd-new
+	job roam-widely 0 30
+	check "plain reads" "$(count bypassed)" -gt 3000
+	between fills "$(count misses)" 0 100
+}
+
 a_sweep_holds_little_memory() {
 	auto_drive hdd-new
 	io scan 0 8 0 24 12000
@@ -97,4 +105,5 @@ only_a_switch_by_dads_keeps_the_cache() {
 needs_virtual_time
 run_cases it_needs_the_model_only_while_in_charge each_half_gets_what_suits_it \
 	the_size_follows_the_drive a_fixed_size_is_kept it_stops_when_the_reads_scatter \
-	a_sweep_holds_little_memory only_a_switch_by_dads_keeps_the_cache
+	one_reader_does_not_thrash_the_cache a_sweep_holds_little_memory \
+	only_a_switch_by_dads_keeps_the_cache

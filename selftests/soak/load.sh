@@ -54,8 +54,8 @@ start_faults() {
 }
 
 stop_faults() {
-	stop_injecting $debug/failslab allocations failed
-	stop_injecting $debug/fail_page_alloc allocations failed
+	stop_injecting $debug/failslab slab allocations failed
+	stop_injecting $debug/fail_page_alloc page allocations failed
 	for name in $fs_disks; do
 		stop_injecting "$debug/$name/fault_inject" NVMe commands failed
 	done
@@ -85,6 +85,7 @@ run_fio() {
 # A hard disk whose bad sectors move about, and whose errors reach the program.
 use_raw_disk() {
 	use_disk "$raw"
+	tally 0 raw reads and writes
 	until [ -e $stop ]; do
 		roll 8192
 		drive bad $roll 4
@@ -147,16 +148,20 @@ write_until_killed() {
 		echo on >"/sys/block/$name/redcap/mode"
 	done
 	# shellcheck disable=SC2086 # a list
-	./chaos.sh "$seed" $stop $fs_disks &
+	spawn ./chaos.sh "$seed" $stop $fs_disks
 	for fs in $filesystems; do
-		churn "$fs" dying &
-		./ledger write "/mnt/$fs/ledger" "$seed" &
+		spawn churn "$fs" dying
+		spawn ./ledger write "/mnt/$fs/ledger" "$seed"
 	done
 	for fs in $filesystems; do
 		eventually test -e "/mnt/$fs/ledger/8"
 	done
 	roll 50
 	usleep $((roll * 100000))
+	# One that has found a wrong byte is gone.
+	for pid in $pids; do
+		kill -0 "$pid"
+	done
 	echo "kill me"
 	wait
 }

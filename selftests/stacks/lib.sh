@@ -39,11 +39,15 @@ switching() {
 		switch_until_done "/sys/block/$name" &
 		pids="${pids:-} $!"
 	done
+	eventually switched
 	"$@"
 	touch "$scratch/done"
 	finish
 	between hits $(($(total redcap/stats/hits) - hits)) 1 1000000000
-	between switches $(($(total dads/stats/switches) - switches)) 1 1000000000
+}
+
+switched() {
+	[ "$(total dads/stats/switches)" -gt "$switches" ]
 }
 
 switch_until_done() {

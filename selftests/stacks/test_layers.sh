@@ -56,8 +56,10 @@ plant() {
 # a_mismatch LEVEL MEMBERS
 a_mismatch() {
 	new_array "$@"
+	eventually prints idle cat "$md/sync_action"
+	hits=$(total redcap/stats/hits)
 	check "a new array" "$(scrub check)" = 0
-	check "hits in a check" "$(total redcap/stats/hits)" -gt 0
+	check "hits in a check" "$(total redcap/stats/hits)" -gt "$hits"
 
 	# The drive decays, unknown to the kernel.
 	plant "$scratch/$2"

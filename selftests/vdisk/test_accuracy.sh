@@ -16,6 +16,7 @@ fits() {
 	new_drive "$1" --size 128G
 	echo 1 >"$sys/vdisk/enabled"
 	io read 1 4096 600 random
+	[ "${1%-*}" != hdd ] || check samples "$(count samples)" = 600
 	io read 16 4096 1000 random
 	io read 1 65536 500 0+64
 	io read 1 8192 1000 900000+-8

@@ -20,11 +20,14 @@ learns_while_enabled() {
 	echo 1 >"$sys/vdisk/enabled"
 	io read 1 4096 40 random
 	echo 0 >"$sys/vdisk/enabled"
+	samples=$(count samples)
+	# Learning rests if a slow guest has made it use more than its share of the CPU.
+	between samples "$samples" 2 40
 	io read 1 4096 10 random
-	check samples "$(count samples)" = 40
-	check measured_us "$(count measured_us)" -gt 100000
-	vdisk status "$disk" | grep "predicted the time of 40 requests"
-	check "JSON" "$(vdisk --json status "$dev" | field samples)" = 40000
+	check "samples, later" "$(count samples)" = "$samples"
+	check measured_us "$(count measured_us)" -gt $((samples * 2500))
+	vdisk status "$disk" | grep "predicted the time of $samples requests"
+	check "JSON" "$(vdisk --json status "$dev" | field samples)" = "${samples}000"
 }
 
 twenty_terabytes() {
@@ -77,7 +80,8 @@ the_disk_goes_while_recorded() {
 	echo 1 >"$sys/vdisk/enabled"
 	says "No such device" vdisk record "$disk" "$scratch/trace" -- sh -c "
 		../testdrive/measure $dev read 8 4096 100000 random 2>/dev/null &
-		sleep 1; kill -9 $(drive pid); sleep 2"
+		sleep 1; kill -9 $(drive pid)
+		for _ in \$(seq 300); do [ ! -e $sys ] || sleep 0.1; done; sleep 1"
 	grep -q '^end' "$scratch/trace"
 }
 
