@@ -23,7 +23,9 @@ soak_boot() {
 	for fs in swap "${soak_filesystems[@]}"; do
 		drives+=(--drive "nvme:$soak/$fs")
 	done
+	# A hang seldom repeats, so every task and lock goes to a log that outlasts the run.
 	guest_run --flavour "$soak_flavour" --memory 448 "${drives[@]}" \
+		--console "$cache/soak.log" --append panic_print=0xb \
 		--append "filesystems=\"${soak_filesystems[*]}\" rcupdate.rcu_expedited=1" \
 		--append "redcap.disks=nvme*,ublk* redcap.mode=on dads.disks=nvme*,ublk*" "$@"
 }
