@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * hog MIB: take memory until that much of it has gone to swap. Then go back over
- * it, and check that each page is as it was left.
+ * hog MIB: send that much memory to swap, and take more until reclaim has sent as
+ * much again. Then check that each page is as it was left.
  */
 #include <err.h>
 #include <stdlib.h>
@@ -14,40 +14,38 @@
 #define PAGE_BYTES	(PAGE_WORDS * sizeof(uint64_t))
 #define MIB_PAGES	256
 
-static uint64_t absent(void *memory, uint64_t pages, unsigned char *resident)
+static struct sysinfo in_pages(void)
 {
-	uint64_t count = 0;
+	struct sysinfo info;
 
-	if (mincore(memory, pages * PAGE_BYTES, resident))
-		err(2, "mincore");
-	for (uint64_t n = 0; n < pages; n++)
-		count += !(resident[n] & 1);
-	return count;
+	if (sysinfo(&info))
+		err(2, "sysinfo");
+	info.totalram /= PAGE_BYTES / info.mem_unit;
+	info.freeswap /= PAGE_BYTES / info.mem_unit;
+	return info;
 }
 
 int main(int argc, char **argv)
 {
-	uint64_t wanted, spare, limit, pages, *memory;
-	unsigned char *resident;
-	struct sysinfo system;
+	struct sysinfo before = in_pages();
+	uint64_t wanted, limit, pages, *memory;
 
 	if (argc != 2)
 		errx(2, "usage: MIB");
-	if (sysinfo(&system) || !system.freeswap)
-		errx(2, "there is no swap");
 	wanted = atol(argv[1]) * MIB_PAGES;
-	spare = (uint64_t)system.freeram * system.mem_unit / PAGE_BYTES;
-	limit = (uint64_t)system.totalram * system.mem_unit / PAGE_BYTES + wanted;
+	if (before.freeswap < 4 * wanted)
+		errx(2, "there is too little swap");
+	limit = before.totalram + 2 * wanted;
 	memory = mmap(NULL, limit * PAGE_BYTES, PROT_READ | PROT_WRITE,
 		      MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
-	resident = malloc(limit);
-	if (memory == MAP_FAILED || !resident)
-		err(2, "allocating");
+	if (memory == MAP_FAILED)
+		err(2, "mmap");
 
-	/* MemAvailable is too rough to say when swapping begins, so look. */
 	for (pages = 0; pages < limit; pages++) {
-		if (pages >= spare && !(pages % (2 * MIB_PAGES)) &&
-		    absent(memory, pages, resident) >= wanted)
+		/* Left to itself, reclaim might pick only the cold files of a tmpfs. */
+		if (pages == wanted && madvise(memory, wanted * PAGE_BYTES, MADV_PAGEOUT))
+			err(2, "madvise");
+		if (!(pages % MIB_PAGES) && in_pages().freeswap + 2 * wanted <= before.freeswap)
 			break;
 		stamp_sector(memory + pages * PAGE_WORDS, pages, 1);
 	}
