@@ -127,7 +127,8 @@ int main(int argc, char **argv)
 		err(2, "%s", argv[1]);
 	memset(buffer, 1, kind->size);
 
-	srand48(start);
+	/* The high bits of a seed would not reach the offsets, and jobs would go in step. */
+	srand48(start / MIB);
 	began = now();
 	end = began + atof(argv[4]);
 	for (n = 0; now() < end; n++) {
