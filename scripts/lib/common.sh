@@ -78,6 +78,16 @@ check() {
 	fi
 }
 
+# ktap_case LOG TITLE COMMAND...: one line of KTAP, counted in $cases.
+ktap_case() {
+	local verdict=ok
+
+	"${@:3}" >"$1" 2>&1 || verdict="not ok"
+	[[ $verdict == ok ]] || sed 's/^/# /' "$1"
+	echo "$verdict $((++cases)) $2"
+	[[ $verdict == ok ]]
+}
+
 # Stop unless $1 is the top of a Linux 6.12 tree.
 check_kernel_version() {
 	local version

@@ -167,6 +167,8 @@ guest_verdict() {
 	if grep -aEq "$kernel_trouble" "$1"; then
 		echo "The guest's kernel reported trouble:" >&2
 		grep -aE -m 1 -B 3 -A 80 "$kernel_trouble" "$1" >&2
+		# The first task that hangs is seldom the cause.
+		grep -a 'INFO: task' "$1" | tail -n +2 >&2 || true
 		return 99
 	fi
 	status=$(sed -n 's/.*init: status \([0-9]*\).*/\1/p' "$1")

@@ -6,7 +6,7 @@
 debian_source=/usr/src/linux-source-6.12.tar.xz
 # The user's own tree or tarball. Scripts set it from --kernel.
 kernel_origin=${BLKTUNE_KERNEL:-}
-feature_configs=(redcap schedulers vdisk dads)
+feature_configs=(redcap schedulers vdisk dads dulo)
 
 # Sets $origin to the tree or tarball to start from.
 find_origin() {

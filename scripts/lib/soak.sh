@@ -25,7 +25,7 @@ soak_boot() {
 	done
 	# A hang seldom repeats, so every task and lock goes to a log that outlasts the run.
 	guest_run --flavour "$soak_flavour" --memory 448 "${drives[@]}" \
-		--console "$cache/soak.log" --append panic_print=0xb \
+		--console "$cache/soak.log" --append "panic_print=0x4b dulo.enable=1" \
 		--append "filesystems=\"${soak_filesystems[*]}\" rcupdate.rcu_expedited=1" \
 		--append "redcap.disks=nvme*,ublk* redcap.mode=on dads.disks=nvme*,ublk*" "$@"
 }
@@ -74,15 +74,9 @@ soak_totals() {
 		END { exit bad }'
 }
 
-# soak_case TITLE COMMAND...: one line of KTAP.
+# soak_case TITLE COMMAND...
 soak_case() {
-	local verdict=ok
-
-	"${@:2}" >"$soak/log" 2>&1 || verdict="not ok"
-	grep '^tally ' "$soak/log" >>"$soak/tallies" || true
-	[[ $verdict == ok ]] || sed '/^tally /d; s/^/# /' "$soak/log"
-	echo "$verdict $((++cases)) $1"
-	[[ $verdict == ok ]]
+	ktap_case "$soak/log" "$@" && sed -n '/^tally /p' "$soak/log" >>"$soak/tallies"
 }
 
 # run_soak SECONDS SEED FLAVOUR

@@ -1,10 +1,10 @@
 # SPDX-License-Identifier: GPL-2.0-only
 CFLAGS += -O2 -Wall
 
-TEST_GEN_FILES := iocost replay workload
-TEST_PROGS_EXTENDED := cell.sh demo.sh fill.sh fit.sh latency.sh predict.sh \
-	react.sh replay.sh row.sh
-TEST_FILES := lib.sh
-NEEDS := testdrive iosched
+TEST_GEN_FILES := iocost reclaim replay retrace workload
+TEST_PROGS_EXTENDED := cell.sh compare.sh demo.sh dulo.sh fill.sh fit.sh latency.sh \
+	predict.sh react.sh replay.sh row.sh writecache.sh
+TEST_FILES := lib.sh loads.fio
+NEEDS := testdrive iosched writecache
 
 include ../testdrive/needs.mk

@@ -35,10 +35,17 @@ the_tunables() {
 	check tunables "$(sort -u "$scratch/files")" = "$(listed_in iosched-waiting)"
 }
 
-the_options() {
-	check options "$(cd /sys/module && find redcap vdisk dads -path '*/parameters/*' |
-		sed 's,/parameters/,.,' | sort)" = \
-		"$(sed -n 's/^\t\(\(redcap\|vdisk\|dads\)\.[a-z_]*\)=.*/\1/p' $options | sort)"
+the_files_of_dulo() {
+	[ -d /sys/kernel/mm/dulo ] || skip "no DULO"
+	check files "$(find /sys/kernel/mm/dulo -type f | sort)" = \
+		"$(sed -n 's,^What:\s*,,p' "$abi/sysfs-kernel-mm-dulo" | sort)"
 }
 
-run_cases "the_files_of redcap" "the_files_of vdisk" "the_files_of dads" the_tunables the_options
+the_options() {
+	check options "$(cd /sys/module && find redcap vdisk dads dulo -path '*/parameters/*' |
+		sed 's,/parameters/,.,' | sort)" = \
+		"$(sed -n 's/^\t\(\(redcap\|vdisk\|dads\|dulo\)\.[a-z_]*\)=.*/\1/p' $options | sort)"
+}
+
+run_cases "the_files_of redcap" "the_files_of vdisk" "the_files_of dads" the_files_of_dulo \
+	the_tunables the_options

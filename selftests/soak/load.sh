@@ -124,6 +124,7 @@ tally_disks() {
 		tally "$(cat "$sys/dads/stats/switches")" DADS switches
 	done
 	tally "$(awk '$1 == "pswpout" { print $2 }' /proc/vmstat)" pages swapped out
+	tally "$(cat /sys/kernel/mm/dulo/pages_spared)" pages spared by DULO
 }
 
 # kmemleak does not follow pages, so those are counted.
@@ -166,9 +167,18 @@ write_until_killed() {
 	wait
 }
 
+# DULO looks only at disks that seek. The seed picks the LRU.
+let_dulo_in() {
+	for name in $disks $disk; do
+		echo 1 >"/sys/block/$name/queue/rotational"
+	done
+	[ $((seed % 2)) = 1 ] || echo y >/sys/kernel/mm/lru_gen/enabled
+}
+
 mount_all
 fs_disks=$disks
 eventually nvme_disk 0
+let_dulo_in
 mkswap "$dev" >/dev/null
 swapon "$dev"
 raw=$("$testdrive" add hdd-new --size 16M --depth 8 --pin)

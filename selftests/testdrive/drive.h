@@ -79,9 +79,10 @@ struct timing {
 extern const struct timing hdd_timing, flat_timing;
 
 /* store.c */
-void store_open(const char *path, uint64_t *capacity);
-void store_read(const struct request *rq);
-void store_write(const struct request *rq);
+struct drive;
+
+void store_open(struct drive *drive);
+void store_transfer(const struct request *rq);
 
 /* control.c */
 struct counters {
@@ -105,6 +106,8 @@ bool control_cuts_short(const struct request *rq);
 struct drive {
 	struct profile profile;
 	const char *store;
+	/* Which half of the store it shows, or -1 for all. */
+	int stripe;
 	uint64_t capacity;
 	unsigned int block_size;
 	bool pin;

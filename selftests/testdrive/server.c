@@ -74,7 +74,7 @@ static void arrive(unsigned int tag, uint64_t now)
 		rq->op = OP_READ;
 		counters.reads++;
 		counters.read_kb += (rq->end - rq->start) / KIB;
-		store_read(rq);
+		store_transfer(rq);
 		break;
 	case UBLK_IO_OP_FLUSH:
 		rq->op = OP_FLUSH;
@@ -112,7 +112,7 @@ static void finish(struct request *rq)
 	int result = 0;
 
 	if (rq->op == OP_WRITE || rq->op == OP_ZERO)
-		store_write(rq);
+		store_transfer(rq);
 	if (rq->op == OP_READ || rq->op == OP_WRITE)
 		result = rq->end - rq->start;
 	if (rq->cut_short) {

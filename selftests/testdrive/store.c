@@ -14,14 +14,17 @@
 
 /* Mapping all of a large PCI resource at once takes seconds, and page tables. */
 #define WINDOW	(8 * MIB)
+#define CHUNK	(512 * KIB)
 
 static char *base;
 static bool *mapped;
-static int fd = -1;
+static int fd = -1, stripe;
 
-/* Without a @path the data is in RAM. A zero @capacity becomes the file's size. */
-void store_open(const char *path, uint64_t *capacity)
+/* Without a store the data is in RAM. A zero capacity becomes the store's size. */
+void store_open(struct drive *drive)
 {
+	uint64_t *capacity = &drive->capacity;
+	const char *path = drive->store;
 	struct stat st;
 
 	if (path) {
@@ -40,30 +43,43 @@ void store_open(const char *path, uint64_t *capacity)
 	mapped = calloc(*capacity / WINDOW + 1, sizeof(*mapped));
 	if (base == MAP_FAILED || !mapped)
 		err(1, "no address space for the data");
+
+	stripe = drive->stripe;
+	if (stripe >= 0)
+		*capacity /= 2;
 }
 
-static char *store_map(const struct request *rq)
+/* The data at @offset. It goes on for as many bytes as *@size is cut to. */
+static char *store_map(uint64_t offset, uint64_t *size)
 {
-	for (uint64_t w = rq->start / WINDOW; fd >= 0 && w * WINDOW < rq->end; w++) {
-		if (mapped[w])
-			continue;
+	uint64_t piece = stripe < 0 ? WINDOW : CHUNK, w;
+
+	*size = min64(*size, piece - offset % piece);
+	if (stripe >= 0)
+		offset += (offset / CHUNK + stripe) * CHUNK;
+
+	w = offset / WINDOW;
+	if (fd >= 0 && !mapped[w]) {
 		if (mmap(base + w * WINDOW, WINDOW, PROT_READ | PROT_WRITE,
 			 MAP_SHARED | MAP_FIXED, fd, w * WINDOW) == MAP_FAILED)
 			err(1, "mmap");
 		mapped[w] = true;
 	}
-	return base + rq->start;
+	return base + offset;
 }
 
-void store_read(const struct request *rq)
+void store_transfer(const struct request *rq)
 {
-	memcpy(rq->data, store_map(rq), rq->end - rq->start);
-}
+	for (uint64_t at = rq->start, size; at < rq->end; at += size) {
+		char *stored;
 
-void store_write(const struct request *rq)
-{
-	if (rq->op == OP_ZERO)
-		memset(store_map(rq), 0, rq->end - rq->start);
-	else
-		memcpy(store_map(rq), rq->data, rq->end - rq->start);
+		size = rq->end - at;
+		stored = store_map(at, &size);
+		if (rq->op == OP_READ)
+			memcpy((char *)rq->data + (at - rq->start), stored, size);
+		else if (rq->op == OP_ZERO)
+			memset(stored, 0, size);
+		else
+			memcpy(stored, (char *)rq->data + (at - rq->start), size);
+	}
 }

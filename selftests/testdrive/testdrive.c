@@ -42,6 +42,8 @@ static void usage(FILE *to, int status)
 	      "PROFILE is hdd-new, hdd-old, ssd, cloud or ram.\n"
 	      "  --size BYTES      with K, M or G (the store's size, or 64M)\n"
 	      "  --store FILE      keep the data there, not in RAM\n"
+	      "  --stripe 0|1      show only the even or the odd 512 KiB of the data, as\n"
+	      "                    a member of an array that holds all of it\n"
 	      "  --block-size N    512 or 4096 (512)\n"
 	      "  --depth N         commands that the drive takes at once\n"
 	      "  --segments N      of a hard disk's buffer\n"
@@ -86,6 +88,7 @@ static void add(int argc, char **argv)
 	static const struct option options[] = {
 		{ "size", required_argument, NULL, 's' },
 		{ "store", required_argument, NULL, 'f' },
+		{ "stripe", required_argument, NULL, 't' },
 		{ "block-size", required_argument, NULL, 'b' },
 		{ "depth", required_argument, NULL, 'd' },
 		{ "segments", required_argument, NULL, 'n' },
@@ -94,7 +97,7 @@ static void add(int argc, char **argv)
 		{ "pin", no_argument, NULL, 'p' },
 		{ }
 	};
-	struct drive drive = { .profile = *find_profile(argv[0]), .block_size = 512 };
+	struct drive drive = { .profile = *find_profile(argv[0]), .block_size = 512, .stripe = -1 };
 	int option;
 
 	while ((option = getopt_long(argc, argv, "", options, NULL)) != -1) {
@@ -104,6 +107,9 @@ static void add(int argc, char **argv)
 			break;
 		case 'f':
 			drive.store = optarg;
+			break;
+		case 't':
+			drive.stripe = parse_count("stripe", 0, 1);
 			break;
 		case 'b':
 			drive.block_size = parse_count("block-size", 512, 4096);
@@ -135,6 +141,8 @@ static void add(int argc, char **argv)
 		errx(2, "--block-size takes 512 or 4096");
 	if (drive.capacity % drive.block_size)
 		errx(2, "--size must be a multiple of the block size");
+	if (drive.stripe >= 0 && drive.capacity % MIB)
+		errx(2, "--stripe needs a --size in whole MiB");
 	if (!drive.capacity && !drive.store)
 		drive.capacity = 64 * MIB;
 

@@ -82,7 +82,7 @@ int drive_add(struct drive *drive)
 	int control;
 	pid_t server;
 
-	store_open(drive->store, &drive->capacity);
+	store_open(drive);
 	command("add", UBLK_U_CMD_ADD_DEV, (struct ublksrv_ctrl_cmd) {
 		.dev_id = -1, .addr = (uintptr_t)&info, .len = sizeof(info) });
 	describe(drive, info.dev_id);
