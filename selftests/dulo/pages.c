@@ -10,6 +10,8 @@
  *                              between uses of every STEPth page of as much more,
  *                              and print the percentage of those that stayed
  * pages hold MIB               touch that much anonymous memory
+ * pages crowd FILE MIB         fault in every 16th page of the first half, scan the
+ *                              second, and hold MIB with those still mapped
  *
  * What is read is checked.
  */
@@ -103,9 +105,37 @@ static void read_pages(int fd, long first, long count)
 		verify(buffer, at, first + at);
 }
 
+static void scan(int fd, long first, long end)
+{
+	for (long page = first; page < end; page += 16)
+		read_pages(fd, page, 16);
+}
+
+static void fault(int fd, long step)
+{
+	char *memory = map(fd);
+
+	madvise(memory, nr_pages * page_size, MADV_RANDOM);
+	touch(memory, step);
+}
+
+static void crowd(int fd, long mib)
+{
+	nr_pages /= 2;
+	fault(fd, 16);
+	scan(fd, nr_pages, 2 * nr_pages);
+	nr_pages = mib * MIB / page_size;
+	map_stamped();
+}
+
 static void swap(long step)
 {
 	char *stream = map_stamped(), *scattered = map_stamped();
+
+	/* Until they have a place in swap, all pages count as scattered. */
+	if (madvise(stream, nr_pages * page_size, MADV_PAGEOUT) ||
+	    madvise(scattered, nr_pages * page_size, MADV_PAGEOUT))
+		err(2, "madvise");
 
 	for (int round = 0; round < SWAP_ROUNDS; round++) {
 		for (long i = 0; i < nr_pages; i += step)
@@ -128,8 +158,7 @@ static void use_file(const char *verb, const char *path, long number)
 	if (!strcmp(verb, "fill")) {
 		fill(fd, number);
 	} else if (!strcmp(verb, "scan")) {
-		for (long page = 0; page < nr_pages; page += 16)
-			read_pages(fd, page, 16);
+		scan(fd, 0, nr_pages);
 	} else if (!strcmp(verb, "scatter")) {
 		posix_fadvise(fd, 0, 0, POSIX_FADV_RANDOM);
 		for (long i = 0; i < nr_pages / number; i++)
@@ -140,10 +169,9 @@ static void use_file(const char *verb, const char *path, long number)
 			if (pread(fd, buffer, 1, page * page_size) != 1)
 				err(2, "read");
 	} else if (!strcmp(verb, "fault")) {
-		char *memory = map(fd);
-
-		madvise(memory, nr_pages * page_size, MADV_RANDOM);
-		touch(memory, number);
+		fault(fd, number);
+	} else if (!strcmp(verb, "crowd")) {
+		crowd(fd, number);
 	} else if (!strcmp(verb, "resident")) {
 		print_resident(map(fd), number);
 	} else {

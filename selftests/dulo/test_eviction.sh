@@ -79,6 +79,14 @@ spared_pages_give_way_to_a_task() {
 	check OOMs "$(sed -n 's/^oom //p' "$cgroup/memory.events")" = 0
 }
 
+mapped_ones_give_way_too() {
+	set_up "$1"
+	echo 0 >"$cgroup/memory.swap.max"
+	pages crowd "$mnt/long" 11
+	between pages_spared "$(count pages_spared)" 288 1000000
+	check OOMs "$(sed -n 's/^oom //p' "$cgroup/memory.events")" = 0
+}
+
 anonymous_pages_outlast_a_sweep_of_swap() {
 	use_lru "$1"
 	seeking_drive 96
@@ -94,4 +102,4 @@ anonymous_pages_outlast_a_sweep_of_swap() {
 
 under_both "outlast_a_scan scatter" "outlast_a_scan fault" only_where_the_disk_seeks_and_while_on \
 	idle_pages_age_out_and_used_ones_do_not random_reads_are_left_alone \
-	spared_pages_give_way_to_a_task anonymous_pages_outlast_a_sweep_of_swap
+	spared_pages_give_way_to_a_task mapped_ones_give_way_too anonymous_pages_outlast_a_sweep_of_swap

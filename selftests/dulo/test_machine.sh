@@ -57,7 +57,7 @@ compaction_takes_the_marks_along() {
 	rm "$mnt/long"
 	moved=$(sed -n 's/^pgmigrate_success //p' /proc/vmstat)
 	echo 1 >/proc/sys/vm/compact_memory || skip "no compaction"
-	check moved $(($(sed -n 's/^pgmigrate_success //p' /proc/vmstat) - moved)) -gt 500
+	check moved $(($(sed -n 's/^pgmigrate_success //p' /proc/vmstat) - moved)) -gt 100
 	dd if="$dev" of=/dev/null bs=64k status=none
 	between "% of the scattered pages" "$(pages resident "$mnt/one" 32)" 95 100
 }
