@@ -25,15 +25,8 @@ crash_boot() {
 }
 
 crash_write() {
-	local status=0
-
-	crash_boot --pidfile "$crash/pid" "cd /selftests/writecache && ./crash.sh write" |
-		while read -r line; do
-			[[ $line != *"kill me"* ]] || pkill -KILL -F "$crash/pid"
-			echo "$line"
-		done >"$crash/said" || status=$?
-	grep -v '^synced ' "$crash/said"
-	((status == 137)) && grep -q "kill me" "$crash/said"
+	until_killed "$crash/pid" "$crash/said" \
+		crash_boot --pidfile "$crash/pid" "cd /selftests/writecache && ./crash.sh write"
 }
 
 crash_check() {

@@ -160,6 +160,19 @@ guest_run() {
 	return "$status"
 }
 
+# until_killed PIDFILE LOG COMMAND...: kill the guest that COMMAND boots when it says
+# "kill me". All that it said is in LOG, and is shown but for its "synced" lines.
+until_killed() {
+	local status=0 line
+
+	"${@:3}" | while read -r line; do
+		[[ $line != *"kill me"* ]] || pkill -KILL -F "$1"
+		echo "$line"
+	done >"$2" || status=$?
+	grep -v '^synced ' "$2"
+	((status == 137)) && grep -q "kill me" "$2"
+}
+
 # guest_verdict CONSOLE QEMU_STATUS
 guest_verdict() {
 	local status

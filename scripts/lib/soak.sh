@@ -32,16 +32,9 @@ soak_boot() {
 
 # soak_load SEED SECONDS
 soak_load() {
-	local status=0
-
-	soak_boot --append kmemleak=on --program fio:fio --pidfile "$soak/pid" \
-		--timeout $(($2 + 900)) "cd /selftests/soak && ./load.sh $*" |
-		while read -r line; do
-			[[ $line != "kill me" ]] || pkill -KILL -F "$soak/pid"
-			echo "$line"
-		done >"$soak/said" || status=$?
-	grep -v '^synced ' "$soak/said"
-	((status == 137)) && grep -qx "kill me" "$soak/said"
+	until_killed "$soak/pid" "$soak/said" \
+		soak_boot --append kmemleak=on --program fio:fio --pidfile "$soak/pid" \
+		--timeout $(($2 + 900)) "cd /selftests/soak && ./load.sh $*"
 }
 
 # soak_recover SEED. A line that the kill cut short can only give a lower count.

@@ -9,20 +9,11 @@ set -e
 # shellcheck disable=SC2154 # from the kernel's command line
 [ -n "$filesystems" ] || fail "this needs a guest of its own; use scripts/test --soak"
 
-# nvme_disk N: controllers are numbered in the order in which they were found.
-nvme_disk() {
-	for path in /sys/block/nvme*; do
-		grep -qs "^blktune-d$1 " "$path/device/serial" && use_disk "${path##*/}" &&
-			is_ready "$disk" && return
-	done
-	false
-}
-
 # Sets $disks.
 mount_all() {
 	disks='' n=1
 	for fs in $filesystems; do
-		eventually nvme_disk $n
+		eventually use_guest_disk $n
 		mkdir "/mnt/$fs"
 		mount -t "$fs" -o discard "$dev" "/mnt/$fs"
 		disks="$disks $disk" n=$((n + 1))

@@ -177,7 +177,7 @@ let_dulo_in() {
 
 mount_all
 fs_disks=$disks
-eventually nvme_disk 0
+eventually use_guest_disk 0
 let_dulo_in
 mkswap "$dev" >/dev/null
 swapon "$dev"

@@ -7,25 +7,14 @@
 # shellcheck source=selftests/stacks/lib.sh
 . ./lib.sh
 
-# find_disk N: the guest's Nth drive, whatever it is called now.
-find_disk() {
-	for path in /sys/block/*; do
-		cat "$path/serial" "$path/device/serial" "$path/device/vpd_pg80" 2>/dev/null |
-			grep -q "blktune-d$1" || continue
-		use_disk "${path##*/}"
-		is_ready "$disk" && return
-	done
-	false
-}
-
 # on virtio|ahci|nvme|scsi
 on() {
 	own_machine
 	case $1 in
-	virtio) eventually find_disk 0 ;;
-	ahci) eventually find_disk 1 ;;
-	nvme) eventually find_disk 2 ;;
-	scsi) eventually find_disk 3 ;;
+	virtio) eventually use_guest_disk 0 ;;
+	ahci) eventually use_guest_disk 1 ;;
+	nvme) eventually use_guest_disk 2 ;;
+	scsi) eventually use_guest_disk 3 ;;
 	esac
 	check modes "$(cat "$sys/redcap/mode") $(get mode)" = "on auto"
 	tuned="${tuned:-} $disk"

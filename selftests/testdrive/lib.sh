@@ -97,6 +97,17 @@ is_ready() {
 	[ -b "/dev/$1" ] && true 2>/dev/null <"/dev/$1"
 }
 
+# use_guest_disk N: the Nth drive that the rig gave this guest, whatever it is called now.
+use_guest_disk() {
+	for path in /sys/block/*; do
+		cat "$path/serial" "$path/device/serial" "$path/device/vpd_pg80" 2>/dev/null |
+			grep -q "blktune-d$1" || continue
+		use_disk "${path##*/}"
+		is_ready "$disk" && return
+	done
+	false
+}
+
 find_scsi_disk() {
 	set -- /sys/bus/pseudo/drivers/scsi_debug/adapter*/host*/target*/*/block/*
 	is_ready "${1##*/}" && use_disk "${1##*/}"

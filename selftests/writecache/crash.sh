@@ -12,23 +12,14 @@ set -e
 kinds="lru stf lst stack changing stock"
 places=32
 
-# find_disk N: prints its name.
-find_disk() {
-	for path in /sys/block/nvme*; do
-		grep -qs "^blktune-d$1 " "$path/device/serial" && is_ready "${path##*/}" &&
-			echo "/dev/${path##*/}" && return
-	done
-	false
-}
-
 # Each kind has 8 MiB of the first disk, and 2 MiB of the second for its cache.
 share_disks() {
-	eventually find_disk 0 >/dev/null
-	eventually find_disk 1 >/dev/null
-	n=0
+	eventually use_guest_disk 0
+	origin=$dev n=0
+	eventually use_guest_disk 1
 	for kind in $kinds; do
-		dmsetup create "$kind-origin" --table "0 16384 linear $(find_disk 0) $((n * 16384))"
-		dmsetup create "$kind-cache" --table "0 4096 linear $(find_disk 1) $((n * 4096))"
+		dmsetup create "$kind-origin" --table "0 16384 linear $origin $((n * 16384))"
+		dmsetup create "$kind-cache" --table "0 4096 linear $dev $((n * 4096))"
 		n=$((n + 1))
 	done
 }
