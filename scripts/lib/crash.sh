@@ -39,6 +39,7 @@ crash_check() {
 }
 
 # run_crash FLAVOUR
+# shellcheck disable=SC2034 # ktap_case counts in $cases
 run_crash() {
 	local crash crash_flavour=$1 cases=0
 

@@ -73,6 +73,7 @@ soak_case() {
 }
 
 # run_soak SECONDS SEED FLAVOUR
+# shellcheck disable=SC2034 # ktap_case counts in $cases
 run_soak() {
 	local soak rounds=$((($1 + longest_round - 1) / longest_round)) seed cases=0
 	local soak_flavour=$3 soak_filesystems=(ext4)

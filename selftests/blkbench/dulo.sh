@@ -27,7 +27,7 @@ search() {
 	done | awk '{ sum += $1 } END { print sum }'
 }
 
-echo "$([ "$3" = mglru ] && echo y || echo n)" >/sys/kernel/mm/lru_gen/enabled
+if [ "$3" = mglru ]; then echo y; else echo n; fi >/sys/kernel/mm/lru_gen/enabled
 attach "$1"
 use_stock_scheduler "$1"
 mount_disk rw

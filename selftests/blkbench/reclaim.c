@@ -77,12 +77,18 @@ static void in_turns(int scattered, int files)
 	}
 }
 
+/* Twelve bytes, as in the usual two arrays. */
+#pragma pack(push, 4)
+struct entry {
+	double value;
+	uint32_t column;
+};
+
+#pragma pack(pop)
+
 static void matrix(void)
 {
-	struct __attribute__((__packed__)) entry {
-		double value;
-		uint32_t column;
-	} *entries = malloc(sizeof(*entries) * ROWS * ROW_LENGTH);
+	struct entry *entries = malloc(sizeof(*entries) * ROWS * ROW_LENGTH);
 	double *x = malloc(sizeof(*x) * COLUMNS);
 	long block = 0;
 

@@ -9,6 +9,7 @@
 #define _GNU_SOURCE
 #include <err.h>
 #include <fcntl.h>
+#include <stdalign.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -24,7 +25,7 @@ struct request {
 	char op;
 };
 
-static char buffer[MAX_SECTORS * 512] __attribute__((__aligned__(4096)));
+static alignas(4096) char buffer[MAX_SECTORS * 512];
 
 static long long now_us(void)
 {

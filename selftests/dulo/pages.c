@@ -23,7 +23,7 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
-#define MIB		(1L << 20)
+#define MIB		(1024L * 1024)
 /* A prime, and so a step that visits every page once. */
 #define SHUFFLE		7919
 #define SWAP_ROUNDS	3

@@ -60,7 +60,9 @@ random_reads_are_left_alone() {
 	turn 1
 	pages scatter "$mnt/long" 2
 	check "pages reclaimed" "$(sed -n 's/^pgsteal //p' "$cgroup/memory.stat")" -gt 1000
-	(cgroup=/sys/fs/cgroup/dulo-small && pages scan "$mnt/two")
+	cgroup=/sys/fs/cgroup/dulo-small
+	pages scan "$mnt/two"
+	cgroup=/sys/fs/cgroup/dulo-random
 	before=$(count pages_spared)
 	pages scatter "$mnt/one" 2
 	check pages_noted "$(count pages_noted)" -gt 8000
@@ -87,6 +89,20 @@ mapped_ones_give_way_too() {
 	check OOMs "$(sed -n 's/^oom //p' "$cgroup/memory.events")" = 0
 }
 
+# With a TTL, MGLRU kills when the oldest generation is young.
+a_ttl_stops_it_under_mglru() {
+	set_up "$1"
+	[ -e $mglru ] || skip "no MGLRU"
+	set_for_now "${mglru%/*}/min_ttl_ms" 10
+	pages scatter "$mnt/one" 64
+	pages scan "$mnt/long"
+	if [ "$1" = mglru ]; then
+		check pages_spared "$(count pages_spared)" = 0
+	else
+		check pages_spared "$(count pages_spared)" -ge 64
+	fi
+}
+
 anonymous_pages_outlast_a_sweep_of_swap() {
 	use_lru "$1"
 	seeking_drive 96
@@ -102,4 +118,5 @@ anonymous_pages_outlast_a_sweep_of_swap() {
 
 under_both "outlast_a_scan scatter" "outlast_a_scan fault" only_where_the_disk_seeks_and_while_on \
 	idle_pages_age_out_and_used_ones_do_not random_reads_are_left_alone \
-	spared_pages_give_way_to_a_task mapped_ones_give_way_too anonymous_pages_outlast_a_sweep_of_swap
+	spared_pages_give_way_to_a_task mapped_ones_give_way_too a_ttl_stops_it_under_mglru \
+	anonymous_pages_outlast_a_sweep_of_swap

@@ -8,6 +8,9 @@
 # shellcheck source=selftests/dulo/lib.sh
 . ./lib.sh
 
+# From the kernel's command line.
+dulo_boot=${dulo_boot:-}
+
 the_command_line() {
 	check enabled "$(cat $dulo/enabled)" = "$dulo_boot"
 	check "log lines" "$(dmesg | grep -c 'dulo\.enable: bad value.*expected .')" = \
@@ -76,7 +79,6 @@ the_tables_are_small_and_shrink() {
 	between "table_kb after pressure" "$(cat $dulo/table_kb)" 0 $((full / 2))
 }
 
-# shellcheck disable=SC2154 # from the kernel's command line
 case $dulo_boot in
 1) run_cases the_command_line the_switch "kswapd_spares_them classic" "kswapd_spares_them mglru" ;;
 0) run_cases the_command_line compaction_takes_the_marks_along the_tables_are_small_and_shrink ;;

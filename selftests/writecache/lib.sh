@@ -6,6 +6,7 @@
 . ../testdrive/lib.sh
 
 export DM_DISABLE_UDEV=1
+# shellcheck disable=SC2034 # for the tests
 cached=/dev/mapper/blktune-wc
 
 command -v dmsetup >/dev/null || skip_all "no dmsetup"
@@ -23,11 +24,17 @@ table() {
 new_cache() {
 	new_drive "$1" --size 16M
 	origin=$dev
-	new_drive ram --size "$2M"
+	new_drive "${fast:-ram}" --size "$2M"
 	cache=$dev
 	shift 2
 	dmsetup create blktune-wc --table "$(table "$@")"
 	defer "dmsetup remove --retry blktune-wc"
+}
+
+# put KIB LENGTH_KIB: in one write.
+put() {
+	yes | dd of="$cached" bs="$2k" seek=$(($1 * 1024)) count=1 iflag=fullblock \
+		oflag=direct,seek_bytes conv=fsync status=none
 }
 
 tell() {

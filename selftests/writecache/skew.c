@@ -18,6 +18,7 @@
 #include <err.h>
 #include <fcntl.h>
 #include <math.h>
+#include <stdalign.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -33,7 +34,7 @@ struct write {
 	unsigned int sectors;
 };
 
-static uint64_t data[PLACE_SECTORS][WORDS] __attribute__((__aligned__(4096)));
+static alignas(4096) uint64_t data[PLACE_SECTORS][WORDS];
 static uint64_t places;
 static const char *pattern;
 
@@ -74,8 +75,10 @@ static void write_all(int fd, const char *path, uint64_t count, uint64_t period)
 		struct write w = nth_write(n);
 		uint64_t start = w.place * PLACE_SECTORS;
 
-		for (unsigned int i = 0; i < w.sectors; i++)
-			data[i][0] = data[i][WORDS - 1] = (start + i) << 32 | (n + 1);
+		for (unsigned int i = 0; i < w.sectors; i++) {
+			data[i][0] = (start + i) << 32 | (n + 1);
+			data[i][WORDS - 1] = data[i][0];
+		}
 		if (pwrite(fd, data, w.sectors * SECTOR, start * SECTOR) != w.sectors * SECTOR)
 			err(1, "%s", path);
 		if (!period || (n + 1) % period)

@@ -7,12 +7,6 @@
 # shellcheck source=selftests/writecache/lib.sh
 . ./lib.sh
 
-# put KIB LENGTH_KIB: in one write.
-put() {
-	yes | dd of="$cached" bs="$2k" seek=$(($1 * 1024)) count=1 iflag=fullblock \
-		oflag=direct,seek_bytes conv=fsync status=none
-}
-
 # on_disk KIB...: those whose block has reached the origin.
 on_disk() {
 	for kib; do
