@@ -16,7 +16,7 @@ a_disk_is_not_written_unasked() {
 	says 'needs --disk' "$bench" --destroy-data
 	says 'is not a disk' "$bench" --disk absent --destroy-data
 	says 'one file system' "$bench" --disk disk --destroy-data --filesystems ext4,xfs
-	says 'does not take --out, --disk' "$bench" --disk disk --destroy-data --fit
+	says 'does not take --out or --disk' "$bench" --disk disk --destroy-data --fit
 }
 
 results_become_json_and_charts() {
