@@ -70,3 +70,28 @@ stop() {
 logged() {
 	dmesg | tail -n +$((${log_start:-0} + 1)) | grep -c "dads: $disk: .*$1"
 }
+
+# repeat COMMAND...: in the background, until switches_end.
+repeat() {
+	defer "touch $scratch/done"
+	(until [ -e "$scratch/done" ]; do "$@" || exit; done) &
+	pids="${pids:-} $!"
+}
+
+verify_disk() {
+	../testdrive/stress "$dev" 3 200 "$(get stats/switches)"
+}
+
+# switches COUNT: under verified I/O.
+switches() {
+	repeat verify_disk
+	# shellcheck disable=SC2086 # a list
+	./force "$sys" "$1" $all_schedulers
+	switches_end
+	echo "switches: $(get stats/switches), requests: $(awk '{ print $1 + $5 }' "$sys/stat")"
+}
+
+switches_end() {
+	touch "$scratch/done"
+	finish
+}

@@ -7,31 +7,6 @@
 # shellcheck source=selftests/dads/lib.sh
 . ./lib.sh
 
-# repeat COMMAND...: in the background, until switches_end.
-repeat() {
-	defer "touch $scratch/done"
-	(until [ -e "$scratch/done" ]; do "$@" || exit; done) &
-	pids="${pids:-} $!"
-}
-
-verify() {
-	../testdrive/stress "$dev" 3 200 "$(get stats/switches)"
-}
-
-# switches COUNT: under verified I/O.
-switches() {
-	repeat verify
-	# shellcheck disable=SC2086 # a list
-	./force "$sys" "$1" $all_schedulers
-	switches_end
-	echo "switches: $(get stats/switches), requests: $(awk '{ print $1 + $5 }' "$sys/stat")"
-}
-
-switches_end() {
-	touch "$scratch/done"
-	finish
-}
-
 null_disk() {
 	config=/sys/kernel/config/nullb/dads0
 	mkdir $config || skip "no null_blk"
@@ -41,12 +16,6 @@ null_disk() {
 	done
 	use_disk dads0
 	put mode auto
-}
-
-thousands_of_switches() {
-	steered ram --depth 4
-	echo 16 >"$sys/queue/nr_requests"
-	switches 2000
 }
 
 with_redcap_on_a_hard_disk() {
@@ -173,7 +142,7 @@ allocations_fail() {
 			xargs)" = "20 5"
 	done
 	between "failed switches" "${failures:-0}" 4 12
-	verify
+	verify_disk
 }
 
 # An idle worker may exit at any time.
@@ -215,6 +184,6 @@ a_module_on_the_disk_itself() {
 	eventually rmmod cfq_iosched
 }
 
-run_cases a_module_on_the_disk_itself thousands_of_switches with_redcap_on_a_hard_disk \
-	a_change_of_hardware_queues a_write_to_queue_scheduler the_drive_dies \
-	a_scsi_disk_is_deleted a_scsi_disk_is_bound_anew a_queue_that_does_not_drain allocations_fail
+run_cases a_module_on_the_disk_itself with_redcap_on_a_hard_disk a_change_of_hardware_queues \
+	a_write_to_queue_scheduler the_drive_dies a_scsi_disk_is_deleted \
+	a_scsi_disk_is_bound_anew a_queue_that_does_not_drain allocations_fail

@@ -1,7 +1,7 @@
 #!/bin/sh
 # SPDX-License-Identifier: GPL-2.0-only
 # What is prefetched, served and passed through.
-# flavours: debug guest full
+# flavours: guest debug full
 
 # shellcheck source=selftests/redcap/lib.sh
 . ./lib.sh

@@ -1,7 +1,7 @@
 #!/bin/sh
 # SPDX-License-Identifier: GPL-2.0-only
 # More readers than the cache has room for: some are held back, and none is lost.
-# flavours: debug
+# flavours: guest debug
 
 # shellcheck source=selftests/redcap/lib.sh
 . ./lib.sh
