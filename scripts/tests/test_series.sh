@@ -1,6 +1,6 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0-only
-# The series applies with the usual tools, and survives the trip through git.
+# The series applies with the usual tools and without DULO, and survives the trip through git.
 
 # shellcheck source=scripts/tests/lib.sh
 . "${0%/*}/lib.sh"
@@ -41,4 +41,12 @@ git_am_and_back() {
 	refused "$copy/scripts/export" "$tree"
 }
 
-run_cases quilt_pushes_it git_am_and_back
+dulo_can_be_left_out() {
+	set_up
+	sed -i '/-mm-dulo-/d' "$copy/series"
+	"$copy/scripts/apply" "$tree"
+	test -f drivers/md/dm-writecache-choice.c
+	check "files that name it" "$(grep -rli dulo block drivers include mm)" = ""
+}
+
+run_cases quilt_pushes_it git_am_and_back dulo_can_be_left_out

@@ -48,9 +48,8 @@ seeking_drive() {
 	echo 1 >"$sys/queue/rotational"
 }
 
-# mount_files NAME:MIB...: in $mnt, a new file system on the current disk.
-mount_files() {
-	mkfs.ext4 -q -b 4096 -O ^has_journal "$dev"
+# mount_and_fill NAME:MIB...: the current disk, at $mnt.
+mount_and_fill() {
 	mnt=$scratch/mnt
 	mkdir "$mnt"
 	mount "$dev" "$mnt"
@@ -58,6 +57,11 @@ mount_files() {
 	for file; do
 		./pages fill "$mnt/${file%:*}" "${file#*:}"
 	done
+}
+
+mount_files() {
+	mkfs.ext4 -q -b 4096 -O ^has_journal "$dev"
+	mount_and_fill "$@"
 }
 
 new_files() {
