@@ -47,6 +47,10 @@ change() {
 	esac
 }
 
+# A boost grows with the scale factor, and can lift "min" to a third of this small
+# guest's memory. Swap then has only the two bios of its mempool, for minutes.
+echo 0 >/proc/sys/vm/watermark_boost_factor
+
 changes=0
 until [ -e "$stop" ]; do
 	pick "$@"
