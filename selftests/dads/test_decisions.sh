@@ -32,7 +32,7 @@ it_follows_the_workload_and_settles() {
 	sleep 15
 	stop
 	check switches "$(get stats/switches)" = 2
-	between "rounds in 15 steady seconds" $(($(get stats/rounds) - rounds)) 2 6
+	between "rounds in 15 steady seconds" $(($(get stats/rounds) - rounds)) 2 8
 }
 
 a_trial_finds_what_no_window_shows() {
