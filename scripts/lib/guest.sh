@@ -173,6 +173,18 @@ until_killed() {
 	((status == 137)) && grep -q "kill me" "$2"
 }
 
+# emulator_failed LOG: the trouble in LOG says nothing about the series.
+emulator_failed() {
+	# With a thread per vCPU, QEMU now and then runs a breakpoint that the kernel
+	# has already patched out, as it does for a static key.
+	local stale_code='Oops: int3'
+	# Or an idle CPU loses its tick as the boot changes clocks, before there are disks.
+	# RCU reports that 21 seconds later.
+	local lost_tick='\[ +2[1-4]\.[0-9]+\] rcu:.*\(0 ticks this GP\).* fqs=0 \(false positive'
+
+	grep -aEq "$stale_code|$lost_tick" "$1"
+}
+
 # guest_verdict CONSOLE QEMU_STATUS
 guest_verdict() {
 	local status

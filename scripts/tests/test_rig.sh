@@ -33,4 +33,26 @@ fails_on_a_hang_or_a_reset() {
 	verdict 99 0 "Run /init as init process"
 }
 
-run_cases passes_on_the_status fails_on_trouble fails_on_a_hang_or_a_reset
+# blames WANTED SECONDS CONSOLE_LINE
+blames() {
+	local culprit=kernel
+
+	printf '[%12.6f] %s\r\n' "$2" "$3" >"$scratch/console"
+	! bash -c '. "$0" && emulator_failed "$1"' "$repo/scripts/lib/rig.sh" "$scratch/console" ||
+		culprit=emulator
+	check "blame for '$3' at $2 s" $culprit = "$1"
+}
+
+repeats_only_what_the_emulator_spoiled() {
+	local idle="rcu: 2-...!: (0 ticks this GP) softirq=7/7 fqs=0 (false positive?)"
+
+	blames emulator 9 "Oops: int3: 0000 [#1] SMP"
+	blames emulator 22 "$idle"
+	blames kernel 40 "$idle"
+	blames kernel 122 "$idle"
+	blames kernel 22 "rcu: 2-....: (5249 ticks this GP) softirq=7/7 fqs=2612"
+	blames kernel 9 "Oops: general protection fault: 0000 [#1] SMP"
+}
+
+run_cases passes_on_the_status fails_on_trouble fails_on_a_hang_or_a_reset \
+	repeats_only_what_the_emulator_spoiled
