@@ -54,5 +54,18 @@ repeats_only_what_the_emulator_spoiled() {
 	blames kernel 9 "Oops: general protection fault: 0000 [#1] SMP"
 }
 
+an_interrupted_test_cleans_up() {
+	cat >"$scratch/test" <<-END
+		. ./lib.sh
+		needs_root=no
+		first() { defer "touch $scratch/undone" && kill 0; }
+		second() { touch $scratch/went_on; }
+		run_cases first second
+	END
+	refused setsid -w sh "$scratch/test"
+	test -e "$scratch/undone"
+	test ! -e "$scratch/went_on"
+}
+
 run_cases passes_on_the_status fails_on_trouble fails_on_a_hang_or_a_reset \
-	repeats_only_what_the_emulator_spoiled
+	repeats_only_what_the_emulator_spoiled an_interrupted_test_cleans_up

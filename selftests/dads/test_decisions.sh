@@ -157,7 +157,7 @@ priority_classes_are_kept() {
 cgroup_weights_are_kept() {
 	new_drive hdd-new --size 16G
 	use_scheduler bfq
-	echo +io >/sys/fs/cgroup/cgroup.subtree_control
+	use_controller io
 	group=/sys/fs/cgroup/dads-test
 	mkdir $group
 	defer "rmdir $group"

@@ -50,15 +50,18 @@ a_write_to_queue_scheduler() {
 
 # removal COMMAND...: the disk must go, and take the switching with it.
 removal() {
+	readers=
 	for _ in 1 2; do
 		../testdrive/measure "$dev" read 4 4096 1000000 0+8 >/dev/null 2>&1 &
+		readers="$readers $!"
 	done
 	# shellcheck disable=SC2086 # a list
 	./force "$sys" 1000000 $all_schedulers 2>/dev/null &
 	eventually has switches 3
 	"$@"
 	eventually test ! -e "$sys"
-	killall measure 2>/dev/null || true
+	# shellcheck disable=SC2086 # a list
+	kill $readers 2>/dev/null || true
 	wait
 }
 
@@ -123,6 +126,7 @@ failing() {
 
 # The worker alone fails its first allocation, then its second, and so on.
 allocations_fail() {
+	own_machine
 	[ -d /sys/kernel/debug/failslab ] || skip "no failslab"
 	steered ram --depth 2
 	echo 20 >"$sys/queue/nr_requests"
@@ -164,6 +168,7 @@ failing_switch() {
 }
 
 a_module_on_the_disk_itself() {
+	own_machine
 	modules=/lib/modules/$(uname -r)
 	[ -n "$(find "$modules" -name 'cfq-iosched.ko*')" ] || skip "cfq is not a module"
 	new_drive hdd-new --size 128M

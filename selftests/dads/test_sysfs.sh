@@ -45,6 +45,7 @@ an_unknown_candidate_is_refused_by_name() {
 }
 
 a_disk_without_schedulers_is_refused() {
+	log_start=$(dmesg | wc -l)
 	dmsetup create dads-test --noudevsync --table "0 8192 error" || skip "no device-mapper"
 	defer "dmsetup remove --noudevsync dads-test"
 	use_disk "dm-$(dmsetup info -c --noheadings -o minor dads-test)"

@@ -71,8 +71,7 @@ new_files() {
 
 # new_cgroup NAME MIB
 new_cgroup() {
-	grep -qsw memory /sys/fs/cgroup/cgroup.controllers || skip "no memory controller"
-	echo +memory >/sys/fs/cgroup/cgroup.subtree_control
+	use_controller memory
 	cgroup=/sys/fs/cgroup/dulo-$1
 	mkdir "$cgroup"
 	defer "eventually rmdir $cgroup"

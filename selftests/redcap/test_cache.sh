@@ -81,7 +81,7 @@ nowait_hits_but_does_not_fill() {
 
 a_throttled_read_does_not_fill() {
 	group=/sys/fs/cgroup/redcap-test
-	echo +io >/sys/fs/cgroup/cgroup.subtree_control || skip "no io controller"
+	use_controller io
 	cached_drive
 	mkdir $group
 	defer "rmdir $group"

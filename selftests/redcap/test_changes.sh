@@ -1,7 +1,7 @@
 #!/bin/sh
 # SPDX-License-Identifier: GPL-2.0-only
 # Changes to a disk that are not write bios.
-# guest: --nvme --append redcap_own_machine=1
+# guest: --nvme
 # flavours: debug guest full
 
 # shellcheck source=selftests/redcap/lib.sh
@@ -96,6 +96,7 @@ cached_loop() {
 	losetup -r "$name" "$scratch/1"
 	use_disk "${name##*/}"
 	defer "losetup -d $dev; echo off >$sys/redcap/mode"
+	defer "echo $(get max_age_ms) >$sys/redcap/max_age_ms"
 	turn_on
 	warm
 }
@@ -135,8 +136,7 @@ drop_caches() {
 }
 
 suspend() {
-	# shellcheck disable=SC2154 # from the kernel's command line
-	[ -n "$redcap_own_machine" ] || skip "would freeze this machine's processes"
+	own_machine
 	echo 0 >/sys/module/suspend/parameters/pm_test_delay
 	echo 0 >/sys/power/sync_on_suspend
 	echo freezer >/sys/power/pm_test

@@ -1,15 +1,10 @@
 #!/bin/sh
 # SPDX-License-Identifier: GPL-2.0-only
 # The memory limit, failing allocations, and swap on the cached disk.
-# guest: --memory 384 --append redcap_own_machine=1
+# guest: --memory 384
 
 # shellcheck source=selftests/redcap/lib.sh
 . ./lib.sh
-
-own_machine() {
-	# shellcheck disable=SC2154 # from the kernel's command line
-	[ -n "$redcap_own_machine" ] || skip "would disturb the whole machine"
-}
 
 # Touch every segment of the first $1 MiB.
 flood() {

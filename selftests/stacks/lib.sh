@@ -11,11 +11,6 @@ needs() {
 	command -v "$1" >/dev/null || skip "no $1"
 }
 
-own_machine() {
-	# shellcheck disable=SC2154 # from the kernel's command line
-	[ -n "$own_machine" ] || skip "needs a guest of its own; use scripts/test"
-}
-
 # Put both layers on $disk, and add it to $tuned.
 turn_on() {
 	echo on >"$sys/redcap/mode"

@@ -2,7 +2,7 @@
 # SPDX-License-Identifier: GPL-2.0-only
 # What happens to a server's disks while they work.
 # flavours: guest full
-# guest: --memory 384 --program fio:fio --drive virtio --drive ahci --drive nvme --drive scsi --append own_machine=1 --append redcap.disks=vd*,sd*,nvme* --append redcap.mode=on --append dads.disks=vd*,sd*,nvme* --append rcupdate.rcu_expedited=1
+# guest: --memory 384 --program fio:fio --drive virtio --drive ahci --drive nvme --drive scsi --append redcap.disks=vd*,sd*,nvme* --append redcap.mode=on --append dads.disks=vd*,sd*,nvme* --append rcupdate.rcu_expedited=1
 
 # shellcheck source=selftests/stacks/lib.sh
 . ./lib.sh
@@ -34,7 +34,7 @@ beside_a_limited_reader() {
 io_max() {
 	on virtio
 	group=/sys/fs/cgroup/limited
-	echo +io >/sys/fs/cgroup/cgroup.subtree_control
+	use_controller io
 	mkdir $group
 	defer "eventually rmdir $group"
 	echo "$(cat "$sys/dev") rbps=204800" >$group/io.max

@@ -56,11 +56,33 @@ defer() {
 	echo "$*" >>"$scratch/deferred"
 }
 
+# For a case that would disturb other users. The rig's guests set the variable.
+own_machine() {
+	[ -n "${own_machine:-}" ] || skip "needs a guest of its own; use scripts/test"
+}
+
+# use_controller NAME: for the cgroups that the case makes.
+use_controller() {
+	control=/sys/fs/cgroup/cgroup.subtree_control
+	! grep -qsw "$1" $control || return 0
+	grep -qsw "$1" /sys/fs/cgroup/cgroup.controllers || skip "no $1 controller"
+	echo "+$1" >$control
+	defer "echo -$1 >$control"
+}
+
 # use_disk NAME
 use_disk() {
 	disk=$1
 	# shellcheck disable=SC2034 # for the tests
 	dev=/dev/$disk sys=/sys/block/$disk
+}
+
+# The machine's command line may have turned our layers on for a test's disk too.
+undo_boot_options() {
+	[ -z "${own_machine:-}" ] || return 0
+	for file in "$sys"/redcap/mode "$sys"/dads/mode "$sys"/vdisk/enabled; do
+		[ ! -e "$file" ] || echo off >"$file"
+	done
 }
 
 # new_drive PROFILE [OPTION...]
@@ -70,6 +92,7 @@ new_drive() {
 	use_disk "$name"
 	defer "$testdrive remove $disk"
 	defer "[ ! -e $sys ] || disk=$disk drive release"
+	undo_boot_options
 }
 
 # drive COMMAND...: see testdrive --help.
@@ -90,6 +113,7 @@ new_scsi_disk() {
 	modprobe scsi_debug dev_size_mb=16 delay=0 "$@" || skip "no scsi_debug"
 	defer "eventually rmmod scsi_debug"
 	eventually find_scsi_disk
+	undo_boot_options
 }
 
 # is_ready NAME: a new disk can be opened only once all its sysfs files are there.
@@ -144,8 +168,11 @@ run_cases() {
 	[ "$(id -u)" = 0 ] || [ $needs_root = no ] || skip_all "needs root"
 	ktap_print_header
 	ktap_set_plan $#
+	# The case dies of the signal, and what it has deferred must still be run.
+	trap 'interrupted=1' HUP INT TERM
 	for one; do
 		run_case "$one"
+		[ -z "${interrupted:-}" ] || exit 1
 	done
 	# The runner would report a pass.
 	if [ "$KTAP_CNT_SKIP" = $# ]; then

@@ -150,10 +150,14 @@ only_root() {
 	new_drive hdd-new --size 1G
 	vdisk load "$disk" version1.model
 	chmod 666 "$dev"
-	as_nobody "$(command -v vdisk) status $disk" | grep "not learning"
-	for verb in "load $disk $PWD/version1.model" "record $disk /tmp/nobody" \
-		"save $disk -" "create $PWD/version1.model"; do
-		says "only root" as_nobody "$(command -v vdisk) $verb"
+	# The tree may be in a private home folder.
+	cp "$(command -v vdisk)" version1.model "$scratch"
+	chmod a+rX "$scratch" "$scratch/vdisk" "$scratch/version1.model"
+	cd "$scratch"
+	as_nobody "./vdisk status $disk" | grep "not learning"
+	for verb in "load $disk version1.model" "record $disk /tmp/nobody" "save $disk -" \
+		"create version1.model"; do
+		says "only root" as_nobody "./vdisk $verb"
 	done
 	says denied as_nobody "cat $sys/vdisk/model"
 	says denied as_nobody "echo 1 >$sys/vdisk/enabled"

@@ -2,7 +2,7 @@
 # SPDX-License-Identifier: GPL-2.0-only
 # The udev rule, as "make install" leaves it. The guest has no netlink for a
 # daemon, so udevadm applies the rules and the test runs what they ask for.
-# guest: --program udevadm:udev --append own_machine=1
+# guest: --program udevadm:udev
 
 # shellcheck source=selftests/vdisk/lib.sh
 . ./lib.sh
@@ -42,6 +42,5 @@ the_wwn_comes_first() {
 	has_old_model
 }
 
-# shellcheck disable=SC2154 # from the kernel's command line
-[ -n "$own_machine" ] || skip_all "writes under /etc; use scripts/test"
+[ -n "${own_machine:-}" ] || skip_all "writes under /etc; use scripts/test"
 run_cases by_serial the_wwn_comes_first
