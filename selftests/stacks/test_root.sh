@@ -37,4 +37,16 @@ files_stay_whole() {
 	switching copy_and_compare
 }
 
-run_cases it_booted_through_the_cache files_stay_whole
+# With direct I/O, as dropping the page cache would empty REDCAP too.
+a_cached_file_is_overwritten() {
+	: >/file
+	hits=$(total redcap/stats/hits)
+	for version in 1 2 3; do
+		../redcap/blkio /file write 0 2048 $version
+		# A page that has been read may be given back, so each round takes others.
+		../redcap/blkio /file scan $((version * 8)) 8 $version 64 4
+	done
+	check hits "$(total redcap/stats/hits)" -gt "$hits"
+}
+
+run_cases it_booted_through_the_cache a_cached_file_is_overwritten files_stay_whole
