@@ -8,13 +8,7 @@
 . ./lib.sh
 
 null_disk() {
-	config=/sys/kernel/config/nullb/dads0
-	mkdir $config || skip "no null_blk"
-	defer "rmdir $config"
-	for setting in size=64 memory_backed=1 submit_queues=2 hw_queue_depth=4 power=1; do
-		echo "${setting#*=}" >"$config/${setting%=*}"
-	done
-	use_disk dads0
+	new_null_disk dads0 size=64 memory_backed=1 submit_queues=2 hw_queue_depth=4
 	put mode auto
 }
 

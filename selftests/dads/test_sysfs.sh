@@ -49,7 +49,7 @@ a_disk_without_schedulers_is_refused() {
 	dmsetup create dads-test --noudevsync --table "0 8192 error" || skip "no device-mapper"
 	defer "dmsetup remove --noudevsync dads-test"
 	use_disk "dm-$(dmsetup info -c --noheadings -o minor dads-test)"
-	put mode auto 2>&1 | grep 'not supported'
+	write_loudly "$sys/dads/mode" auto | grep 'not supported'
 	check mode "$(get mode)" = off
 	check "log lines" "$(logged 'not supported')" = 1
 }

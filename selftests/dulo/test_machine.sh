@@ -31,12 +31,7 @@ the_switch() {
 
 # large_disk MIB: of zeroes, and kept open so that its page cache stays.
 large_disk() {
-	dir=/sys/kernel/config/nullb/dulo$1
-	mkdir "$dir" || skip "no null_blk"
-	defer "rmdir $dir"
-	echo "$1" >"$dir/size"
-	echo 1 >"$dir/power"
-	use_disk "dulo$1"
+	new_null_disk "dulo$1" "size=$1"
 	echo 1 >"$sys/queue/rotational"
 	exec 3<"$dev"
 }

@@ -55,17 +55,12 @@ one_tag() {
 }
 
 several_hardware_queues() {
-	config=/sys/kernel/config/nullb/iosched0
-	mkdir $config || skip "no null_blk"
-	defer "rmdir $config"
-	for setting in size=1024 memory_backed=1 submit_queues=4 hw_queue_depth=4 irqmode=2 \
-		completion_nsec=200000 power=1; do
-		echo "${setting#*=}" >"$config/${setting%=*}"
-	done
-	use_disk iosched0
+	[ "$(nproc)" -ge 4 ] || skip "null_blk has at most one queue for each CPU"
+	new_null_disk iosched0 size=1024 memory_backed=1 submit_queues=4 hw_queue_depth=4 \
+		irqmode=2 completion_nsec=200000
 	echo 1 >"$sys/queue/rotational"
 	use_scheduler "$1"
-	(sleep 0.5 && echo 2 >$config/submit_queues && echo 4 >$config/submit_queues) &
+	(sleep 0.5 && echo 2 >"$config/submit_queues" && echo 4 >"$config/submit_queues") &
 	changer=$!
 	load
 	wait $changer

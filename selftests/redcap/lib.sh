@@ -42,7 +42,10 @@ counts() {
 
 # Prefetch always and forget nothing. The last close would empty the cache.
 turn_on() {
+	settle
 	exec 9<"$dev"
+	# udev leaves a locked disk alone.
+	[ ! -e /run/udev/control ] || flock 9
 	put max_age_ms 3600000
 	put mode on
 }

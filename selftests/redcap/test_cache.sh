@@ -110,9 +110,16 @@ odd_capacity() {
 	check hits "$(count hits)" -ge 37
 }
 
+# partitioned_drive START SECTORS
+partitioned_drive() {
+	new_drive ram
+	io write 0 8192 1
+	io partition "$@"
+	turn_on
+}
+
 a_partition_at_an_odd_offset() {
-	cached_drive
-	io partition 63 1001
+	partitioned_drive 63 1001
 	export BLKIO_START=63
 	./blkio "${dev}p1" scan 0 7 1 7 143
 	check hits "$(count hits)" -ge 135
@@ -127,10 +134,9 @@ a_partition_at_an_odd_offset() {
 }
 
 a_fill_larger_than_the_drive_takes() {
-	cached_drive
+	partitioned_drive 63 4000
 	echo 8 >"$sys/queue/max_sectors_kb"
 	put segment_kb 1024
-	io partition 63 4000
 	BLKIO_START=63 ./blkio "${dev}p1" scan 0 64 1 64 62
 	counts misses 2 hits 60 fill_errors 0
 }

@@ -26,7 +26,7 @@ churn() {
 # under_churn SCHEDULER SEED
 under_churn() {
 	new_drive ssd
-	echo "$1" >"$sys/queue/scheduler"
+	echo "$1" >"$sys/queue/scheduler" || skip "no scheduler $1"
 	turn_on
 	churn &
 	defer "touch $scratch/done"

@@ -15,7 +15,7 @@ settings() {
 rejects() {
 	before=$(settings)
 	mark_log
-	if error=$(put "$1" "$2" 2>&1); then
+	if error=$(write_loudly "$sys/redcap/$1" "$2"); then
 		fail "$1 took '$2'"
 	fi
 	echo "$error" | grep -q "$3" || fail "$1 '$2': $error"

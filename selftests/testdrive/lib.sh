@@ -37,6 +37,11 @@ refused() {
 	fi
 }
 
+# write_loudly FILE VALUE: print the error, which dash's own echo does not name.
+write_loudly() {
+	echo "$2" | LC_ALL=C dd of="$1" status=none 2>&1
+}
+
 # prints VALUE COMMAND...
 prints() {
 	[ "$1" = "$(shift && "$@")" ]
@@ -77,9 +82,15 @@ use_disk() {
 	dev=/dev/$disk sys=/sys/block/$disk
 }
 
-# The machine's command line may have turned our layers on for a test's disk too.
-undo_boot_options() {
+# udev reads a disk that is new or was just written, which would upset the counts.
+settle() {
+	[ ! -e /run/udev/control ] || udevadm settle
+}
+
+# A machine's rules or command line may have turned our layers on for a test's disk too.
+claim_disk() {
 	[ -z "${own_machine:-}" ] || return 0
+	settle
 	for file in "$sys"/redcap/mode "$sys"/dads/mode "$sys"/vdisk/enabled; do
 		[ ! -e "$file" ] || echo off >"$file"
 	done
@@ -92,7 +103,7 @@ new_drive() {
 	use_disk "$name"
 	defer "$testdrive remove $disk"
 	defer "[ ! -e $sys ] || disk=$disk drive release"
-	undo_boot_options
+	claim_disk
 }
 
 # drive COMMAND...: see testdrive --help.
@@ -113,7 +124,23 @@ new_scsi_disk() {
 	modprobe scsi_debug dev_size_mb=16 delay=0 "$@" || skip "no scsi_debug"
 	defer "eventually rmmod scsi_debug"
 	eventually find_scsi_disk
-	undo_boot_options
+	claim_disk
+}
+
+# new_null_disk NAME SETTING=VALUE...: its settings are in $config.
+new_null_disk() {
+	if [ ! -d /sys/module/null_blk ] && modprobe null_blk nr_devices=0; then
+		defer "eventually rmmod null_blk"
+	fi
+	config=/sys/kernel/config/nullb/$1
+	mkdir "$config" || skip "no null_blk"
+	defer "rmdir $config"
+	use_disk "$1"
+	shift
+	for setting in "$@" power=1; do
+		echo "${setting#*=}" >"$config/${setting%=*}"
+	done
+	claim_disk
 }
 
 # is_ready NAME: a new disk can be opened only once all its sysfs files are there.

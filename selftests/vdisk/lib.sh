@@ -46,6 +46,7 @@ new_twin() {
 	name=$(vdisk create "$1")
 	use_disk "${name##*/}"
 	defer "[ ! -e $sys ] || vdisk destroy $disk"
+	settle
 }
 
 # As an editor on another system might leave a file.

@@ -15,6 +15,7 @@ chosen_at_boot() {
 
 learns_while_enabled() {
 	new_drive hdd-new --size 1G
+	[ -n "${own_machine:-}" ] || prints 0 count memory_kb || skip "it has learned already"
 	refused sh -c "echo maybe >$sys/vdisk/enabled"
 	says "it has no model" vdisk save "$disk" "$scratch/model"
 	echo 1 >"$sys/vdisk/enabled"
@@ -110,7 +111,9 @@ train_writes_only_when_told() {
 	loop=$(losetup -f)
 	losetup "$loop" "$dev"
 	says "in use by loop" vdisk train --destroy-data "$disk"
+	settle
 	losetup -d "$loop"
+	settle
 	vdisk train --destroy-data "$disk"
 	grep -q '^write ' "$sys/vdisk/model"
 }
@@ -120,6 +123,7 @@ a_twin_stores_nothing() {
 	check size "$(cat "$sys/size") $(cat "$sys/queue/rotational")" = "2097152 1"
 	io write 4 65536 16 0+64
 	check data "$(dd if="$dev" bs=1M count=1 iflag=direct status=none | tr -d '\0' | wc -c)" = 0
+	settle
 	says busy vdisk destroy "$disk" <"$dev"
 	vdisk destroy "$dev"
 	test ! -e "$sys"
