@@ -3,14 +3,20 @@
  * Faults on request. A test writes a line to the FIFO /tmp/testdriveN.ctl, and
  * reads the answer from /tmp/testdriveN.reply. See usage() for the commands.
  */
+#include <ctype.h>
 #include <err.h>
+#include <errno.h>
 #include <fcntl.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "drive.h"
+#include "platter.h"
+
+#define MAX_DELAY_MS	3600000
+#define MAX_SECTOR	(UINT64_MAX >> 10)
 
 struct range {
 	uint64_t start;
@@ -19,7 +25,8 @@ struct range {
 
 struct counters counters;
 
-static struct range held_reads, held_writes, bad, short_reads;
+static struct range held_reads, held_writes, bad, failing, short_reads;
+static uint64_t bad_period_sectors, bad_delay_ms, standby_ms;
 static int reply;
 
 static const char *fifo_path(int id, const char *suffix)
@@ -68,6 +75,36 @@ static bool set_range(const char *line, const char *name, struct range *range)
 	return true;
 }
 
+static bool set_number(const char *line, const char *name, uint64_t most, uint64_t *number)
+{
+	size_t length = strlen(name);
+	uint64_t value;
+	char *end;
+
+	if (strncmp(line, name, length) || line[length] != ' ' || !isdigit(line[length + 1]))
+		return false;
+	value = strtoull(line + length, &end, 10);
+	if (*end || value > most)
+		return false;
+	*number = value;
+	return true;
+}
+
+static bool set_angle(const char *line)
+{
+	uint64_t degrees;
+
+	if (!set_number(line, "angle", 359, &degrees))
+		return false;
+	platter_turn(degrees, clock_model(clock_ns()));
+	return true;
+}
+
+static uint64_t busy_us(void)
+{
+	return (counters.busy_ns + (counters.inside ? clock_ns() - counters.busy_since : 0)) / US;
+}
+
 static bool show_counter(const char *line, const char *name, uint64_t value)
 {
 	return !strcmp(line, name) && dprintf(reply, "%ju\n", value) > 0;
@@ -90,15 +127,21 @@ bool control_serve(int fd)
 	}
 	if (release || set_range(line, "hold-reads", &held_reads) ||
 	    set_range(line, "hold-writes", &held_writes) || set_range(line, "bad", &bad) ||
-	    set_range(line, "short", &short_reads))
+	    set_range(line, "fail", &failing) || set_range(line, "short", &short_reads) ||
+	    set_number(line, "bad-every", MAX_SECTOR, &bad_period_sectors) ||
+	    set_number(line, "bad-delay", MAX_DELAY_MS, &bad_delay_ms) ||
+	    set_number(line, "standby", MAX_DELAY_MS, &standby_ms) || set_angle(line))
 		dprintf(reply, "ok\n");
 	else if (!show_counter(line, "reads", counters.reads) &&
 		 !show_counter(line, "read_kb", counters.read_kb) &&
 		 !show_counter(line, "writes", counters.writes) &&
 		 !show_counter(line, "held", counters.held) &&
 		 !show_counter(line, "shortened", counters.shortened) &&
+		 !show_counter(line, "wakeups", counters.wakeups) &&
+		 !show_counter(line, "errors", counters.errors) &&
+		 !show_counter(line, "busy_us", busy_us()) &&
 		 !show_counter(line, "pid", getpid()))
-		dprintf(reply, "error: unknown command\n");
+		dprintf(reply, "error: unknown command or bad number\n");
 	return release;
 }
 
@@ -112,9 +155,39 @@ bool control_holds(const struct request *rq)
 	return touches(rq, rq->op == OP_READ ? &held_reads : &held_writes);
 }
 
-bool control_fails(const struct request *rq)
+static bool touches_bad(const struct request *rq)
 {
-	return rq->op == OP_READ && touches(rq, &bad);
+	uint64_t period = bad_period_sectors << 9, shift = 0;
+
+	/* Only the last repeat that starts before the request's end can matter. */
+	if (period && rq->end > bad.start)
+		shift = (rq->end - 1 - bad.start) / period * period;
+	return touches(rq, &(struct range) { bad.start + shift, bad.end + shift });
+}
+
+/* What @rq is to fail with, or 0. The block layer takes ENODATA for a medium error. */
+int control_error(const struct request *rq)
+{
+	if (rq->op != OP_READ)
+		return 0;
+	if (touches_bad(rq))
+		return -ENODATA;
+	return touches(rq, &failing) ? -EIO : 0;
+}
+
+uint64_t control_error_delay(void)
+{
+	return bad_delay_ms * MS;
+}
+
+/* Leave standby. Returns how long that takes, or 0 if the drive is awake. */
+uint64_t control_wake(void)
+{
+	uint64_t ns = standby_ms * MS;
+
+	counters.wakeups += !!ns;
+	standby_ms = 0;
+	return ns;
 }
 
 bool control_cuts_short(const struct request *rq)

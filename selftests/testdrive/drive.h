@@ -35,6 +35,8 @@ static inline uint64_t max64(uint64_t a, uint64_t b)
 struct profile {
 	const char *name;
 	unsigned int depth;
+	/* The largest request, if that is less than MAX_IO. */
+	uint64_t max_io;
 	uint64_t command_ns;
 	/* Bytes a second: on a hard disk, under the head in the outer zone. */
 	uint64_t rate;
@@ -51,6 +53,12 @@ struct profile {
 	uint64_t write_cache;
 	/* Read ahead until the arm is needed, not just while idle. */
 	bool eager;
+	/* If set, it chooses among only that many of the oldest commands. */
+	unsigned int choices;
+	/* Volumes on such hard disks: striped over several, or scattered over one. */
+	unsigned int arms;
+	uint64_t stripe;
+	bool thin;
 };
 
 enum op { OP_READ, OP_WRITE, OP_ZERO, OP_FLUSH };
@@ -59,8 +67,10 @@ struct request {
 	enum op op;
 	bool fua;
 	bool held;
-	bool failed;
 	bool cut_short;
+	int error;
+	/* On a volume, how many of its pieces have yet to end. */
+	unsigned int pieces;
 	uint64_t start;
 	uint64_t end;
 	uint64_t arrival;
@@ -76,7 +86,13 @@ struct timing {
 	struct request *(*reap)(uint64_t now, uint64_t *next);
 };
 
-extern const struct timing hdd_timing, flat_timing;
+extern const struct timing hdd_timing, flat_timing, volume_timing;
+
+/* clock.c */
+uint64_t clock_ns(void);
+uint64_t clock_model(uint64_t now);
+uint64_t clock_stalled(uint64_t now);
+void clock_stall(uint64_t now, uint64_t ns);
 
 /* store.c */
 struct drive;
@@ -91,6 +107,12 @@ struct counters {
 	uint64_t writes;
 	uint64_t held;
 	uint64_t shortened;
+	uint64_t wakeups;
+	uint64_t errors;
+	/* Requests in the drive, since when there have been any, and such time before. */
+	unsigned int inside;
+	uint64_t busy_since;
+	uint64_t busy_ns;
 };
 
 extern struct counters counters;
@@ -99,7 +121,9 @@ int control_open(int id);
 void control_remove(int id);
 bool control_serve(int fd);
 bool control_holds(const struct request *rq);
-bool control_fails(const struct request *rq);
+int control_error(const struct request *rq);
+uint64_t control_error_delay(void);
+uint64_t control_wake(void);
 bool control_cuts_short(const struct request *rq);
 
 /* ublk.c */
@@ -110,6 +134,8 @@ struct drive {
 	int stripe;
 	uint64_t capacity;
 	unsigned int block_size;
+	/* Of the platter at the start, in degrees, or -1 to follow the clock. */
+	int angle;
 	bool pin;
 };
 

@@ -11,7 +11,7 @@
 #define ZONES		16
 #define INNER_RATE	0.55	/* of the outer zone's */
 
-static double turn_ns, seek_min, seek_root;
+static double turn_ns, phase, seek_min, seek_root;
 static double track_bytes[ZONES], first_turn[ZONES + 1];
 static uint64_t zone_bytes;
 
@@ -43,6 +43,13 @@ void platter_init(const struct profile *profile, uint64_t capacity)
 	seek_root = (profile->seek_mean_ns - seek_min) * 15 / 8;
 }
 
+/* Be at that angle at @now. Without this, the angle is 0 when the clock is. */
+void platter_turn(unsigned int degrees, uint64_t now)
+{
+	if (turn_ns)
+		phase = degrees / 360.0 - fmod(now / turn_ns, 1);
+}
+
 uint64_t platter_seek(uint64_t from, uint64_t to)
 {
 	int64_t tracks = (int64_t)turns(to) - (int64_t)turns(from);
@@ -57,7 +64,7 @@ uint64_t platter_wait(uint64_t offset, uint64_t now)
 {
 	/* Rounding must not cost a whole turn to a head that is just there. */
 	const double slack = 0.0001;
-	double gap = turns(offset) - now / turn_ns + slack;
+	double gap = turns(offset) - now / turn_ns - phase + slack;
 
 	gap -= floor(gap);
 	return gap > slack ? (gap - slack) * turn_ns : 0;

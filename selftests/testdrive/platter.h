@@ -5,6 +5,7 @@
 #include "drive.h"
 
 void platter_init(const struct profile *profile, uint64_t capacity);
+void platter_turn(unsigned int degrees, uint64_t now);
 uint64_t platter_seek(uint64_t from, uint64_t to);
 uint64_t platter_wait(uint64_t offset, uint64_t now);
 uint64_t platter_transfer(uint64_t start, uint64_t end);

@@ -16,25 +16,18 @@
 #include <string.h>
 #include <sys/mman.h>
 #include <sys/prctl.h>
-#include <time.h>
 
-#include "drive.h"
+#include "platter.h"
 
 #define CONTROL_EVENT	MAX_DEPTH
 
 static struct request requests[MAX_DEPTH];
+/* A failed read that ends when the drive has stopped trying. */
+static struct request *retrying;
 static const struct ublksrv_io_desc *descs;
 static const struct timing *timing;
 static struct io_uring ring;
 static int chardev;
-
-static uint64_t clock_ns(void)
-{
-	struct timespec ts;
-
-	clock_gettime(CLOCK_MONOTONIC, &ts);
-	return ts.tv_sec * SECOND + ts.tv_nsec;
-}
 
 static void queue_command(unsigned int op, unsigned int tag, int result)
 {
@@ -67,7 +60,10 @@ static void arrive(unsigned int tag, uint64_t now)
 	rq->start = desc->start_sector << 9;
 	rq->end = rq->start + ((uint64_t)desc->nr_sectors << 9);
 	rq->fua = desc->op_flags & UBLK_IO_F_FUA;
-	rq->arrival = now;
+	clock_stall(now, control_wake());
+	rq->arrival = clock_model(now);
+	if (!counters.inside++)
+		counters.busy_since = now;
 
 	switch (ublksrv_get_op(desc)) {
 	case UBLK_IO_OP_READ:
@@ -86,7 +82,7 @@ static void arrive(unsigned int tag, uint64_t now)
 		counters.writes++;
 	}
 
-	rq->failed = control_fails(rq);
+	rq->error = control_error(rq);
 	rq->cut_short = control_cuts_short(rq);
 	rq->held = control_holds(rq);
 	if (rq->held)
@@ -101,13 +97,13 @@ static void release_held(uint64_t now)
 		if (!rq->held)
 			continue;
 		rq->held = false;
-		rq->arrival = now;
+		rq->arrival = clock_model(now);
 		timing->submit(rq);
 	}
 	counters.held = 0;
 }
 
-static void finish(struct request *rq)
+static void finish(struct request *rq, uint64_t now)
 {
 	int result = 0;
 
@@ -119,28 +115,51 @@ static void finish(struct request *rq)
 		result -= 4 * KIB;
 		counters.shortened++;
 	}
-	queue_command(UBLK_U_IO_COMMIT_AND_FETCH_REQ, rq - requests,
-		      rq->failed ? -EIO : result);
+	counters.errors += !!rq->error;
+	if (!--counters.inside)
+		counters.busy_ns += now - counters.busy_since;
+	queue_command(UBLK_U_IO_COMMIT_AND_FETCH_REQ, rq - requests, rq->error ?: result);
+}
+
+/* Hand back what is over. Returns how long it is until more may be, or NEVER. */
+static uint64_t finish_all(uint64_t now)
+{
+	struct request *rq;
+	uint64_t next;
+
+	while (!clock_stalled(now)) {
+		if (retrying)
+			finish(retrying, now);
+		retrying = NULL;
+
+		rq = timing->reap(clock_model(now), &next);
+		if (!rq)
+			return next == NEVER ? NEVER : next - clock_model(now);
+		if (rq->error) {
+			retrying = rq;
+			clock_stall(now, control_error_delay());
+		} else {
+			finish(rq, now);
+		}
+	}
+	return clock_stalled(now);
 }
 
 /* Hand back what is over, and sleep until more is, or something arrives. */
 static void finish_and_wait(void)
 {
-	uint64_t now = clock_ns(), next;
+	uint64_t pause = finish_all(clock_ns());
 	struct __kernel_timespec wait;
 	struct io_uring_cqe *cqe;
-	struct request *rq;
 	int ret;
 
-	while ((rq = timing->reap(now, &next)))
-		finish(rq);
 	/* Submitting copies data, which takes time that must not add to the wait. */
 	if (io_uring_sq_ready(&ring)) {
 		ret = io_uring_submit(&ring);
 	} else {
-		wait.tv_sec = (next - now) / SECOND;
-		wait.tv_nsec = (next - now) % SECOND;
-		ret = io_uring_wait_cqe_timeout(&ring, &cqe, next == NEVER ? NULL : &wait);
+		wait.tv_sec = pause / SECOND;
+		wait.tv_nsec = pause % SECOND;
+		ret = io_uring_wait_cqe_timeout(&ring, &cqe, pause == NEVER ? NULL : &wait);
 	}
 	if (ret < 0 && ret != -ETIME && ret != -EINTR)
 		errx(1, "io_uring: %s", strerror(-ret));
@@ -174,8 +193,13 @@ static void set_up(const struct drive *drive, int id)
 		requests[tag].data = buffers + tag * MAX_IO;
 		queue_command(UBLK_U_IO_FETCH_REQ, tag, 0);
 	}
-	timing = drive->profile.rpm ? &hdd_timing : &flat_timing;
+	if (drive->profile.arms)
+		timing = &volume_timing;
+	else
+		timing = drive->profile.rpm ? &hdd_timing : &flat_timing;
 	timing->start(&drive->profile, drive->capacity);
+	if (drive->angle >= 0)
+		platter_turn(drive->angle, clock_ns());
 }
 
 /* Returns when the disk is removed. */

@@ -52,7 +52,7 @@ static void describe(const struct drive *drive, int id)
 			.physical_bs_shift = 12,
 			.io_min_shift = 12,
 			.io_opt_shift = 12,
-			.max_sectors = MAX_IO >> 9,
+			.max_sectors = drive->profile.max_io >> 9,
 			.dev_sectors = drive->capacity >> 9,
 		},
 		.discard = {
