@@ -2,68 +2,107 @@
 # shellcheck shell=bash
 # shellcheck disable=SC2154 # the lists come from scripts/bench
 # The benchmark proper: each setup against the first, cell by cell.
+# A row is "FILE_SYSTEM DRIVE WORKLOAD PROCESSES RUNS SETUP...".
 
-# run_cell FILE_SYSTEM DRIVE WORKLOAD PROCESSES
-run_cell() {
-	local setup
+# Each row's options for guest_run, a line each.
+declare -A options_of
 
+# run_row ROW
+run_row() {
+	local cell=${*:2:3} commands=() command options setup i
+
+	for ((i = 0; i < $5; i++)); do
+		for setup in "${@:6}"; do
+			commands+=("./cell.sh $cell $setup $((360 * i / $5))")
+		done
+	done
 	if [[ -z $real_disk ]]; then
-		# shellcheck disable=SC2034 # for on_platter
-		platter=$(platter_path "$most_processes" "$1")
-		on_platter "$4" "for run in \$(seq $runs); do for setup in ${setups[*]}; do
-			./cell.sh ${*:2} \$setup || exit; done; done"
+		mapfile -t options <<<"${options_of[$*]}"
+		# The pause lets the kernel finish its start-up chores.
+		guest_run "${options[@]}" \
+			"cd /selftests/blkbench; sleep 3$(printf ' && %s' "${commands[@]}")"
 		return
 	fi
 	# A real disk cannot be made anew, so the kernel is.
-	for _ in $(seq "$runs"); do
-		for setup in "${setups[@]}"; do
-			guest_run --memory $((1024 + 128 * $4)) --timeout 7200 "${real_options[@]}" \
-				--add "$run/programs" "cd /selftests/blkbench; ./cell.sh ${*:2} $setup"
+	for command in "${commands[@]}"; do
+		guest_run --memory "$(cell_memory "$3")" --timeout 7200 "${real_options[@]}" \
+			--add "$run/programs" "cd /selftests/blkbench; $command" || return
+	done
+}
+
+# A row is kept under all that its result depends on.
+setups_row() {
+	local kept
+
+	kept=$out/cells/$(sha256sum <<<"$stamp $*" | cut -c 1-8)-$1-$2-$3-$4
+	if [[ ! -f $kept ]]; then
+		run_row "$@" >"$kept.new" || { cat "$kept.new" && return 1; }
+		mv "$kept.new" "$kept"
+	fi
+	sed "s/^/$1 /" "$kept" | report_means $(($# - 5))
+}
+
+setups_print() {
+	tee -a "$run/results" <"$1" | report_table
+}
+
+# add_row ROW: to $rows, once, and with its disk image made.
+add_row() {
+	local job=${3%%+*}
+
+	if [[ $job =~ ^($trace_jobs)$ && ! -f $traces/$job-slice.csv ]]; then
+		say "Skipping $3 on $2: $traces/$job-slice.csv is absent"
+		return
+	fi
+	[[ ! $job =~ ^($single_jobs)$ ]] || set -- "${@:1:3}" 1 "${@:5}"
+	[[ ! ${options_of[$*]+listed} ]] || return 0
+	rows+=("$*")
+	options_of[$*]=
+	[[ -z $real_disk ]] || return 0
+	# Outside the grid, one image serves every number of processes.
+	cell_prepare "$3" $(($4 > most_processes ? $4 : most_processes)) "$1"
+	options_of[$*]=$(printf '%s\n' "${cell_options[@]}")
+}
+
+add_grid_rows() {
+	local lines line drive workload count its_runs its_setups
+
+	mapfile -t lines < <(clean_lines "$grid")
+	for line in "${lines[@]}"; do
+		read -r drive workload count its_runs its_setups <<<"$line"
+		[[ "$drive $workload $count $its_runs $its_setups" =~ \
+			^($all_drives)\ ($cell_workloads)(\ [1-9][0-9]?){2}(\ [a-z0-9_/=+-]+)+$ ]] ||
+			die "$grid: bad line: $line"
+		# shellcheck disable=SC2048,SC2086 # several setups
+		add_row ext4 "$drive" "$workload" "$count" "${runs:-$its_runs}" ${setups[*]:-$its_setups}
+	done
+}
+
+add_listed_rows() {
+	local fs cell
+
+	((${#setups[@]})) || setups=(stock redcap)
+	list_cells
+	for fs in "${filesystems[@]}"; do
+		for cell in "${cells[@]}"; do
+			# shellcheck disable=SC2086 # a cell is several words
+			add_row "$fs" $cell "$runs" "${setups[@]}"
 		done
 	done
 }
 
-# A cell is kept under all that its result depends on.
-setups_row() {
-	local kept
-
-	kept=$out/cells/$stamp-$(tr ' ' - <<<"$*")
-	if [[ ! -f $kept ]]; then
-		run_cell "$@" >"$kept.new" || { cat "$kept.new" && return 1; }
-		mv "$kept.new" "$kept"
-	fi
-	sed "s/^/$1 /" "$kept"
-}
-
-setups_print() {
-	awk -v n=${#setups[@]} -v runs="$runs" '
-		{
-			i = (NR - 1) % n
-			name[i] = $5; time[i] += $6 / runs; hits[i] += $7 / runs; waste[i] += $8 / runs
-		}
-		END {
-			for (i = 0; i < n; i++)
-				print $2, $1, $3, $4, name[i], time[i], time[i] / time[0], hits[i], waste[i]
-		}' "$1" | tee -a "$run/results" |
-		awk '{ printf "%-13s %-9s %-12s %3d  %9.2f %6.3f %4.0f%%  %s\n",
-			$1, $2, $3, $4, $6, $7, $8, $5 }'
-}
-
 measure_setups() {
-	local rows=() fs
+	local rows=()
 
-	((${#setups[@]})) || setups=(stock redcap)
 	out=${out:-$run}
 	mkdir -p "$out/cells"
 	stamp=$({ series_patches | xargs cat "$repo"/selftests/{blkbench,testdrive}/* &&
-		echo "$work ${setups[*]} $runs $((most_processes > 8)) $with_programs $real_disk"; } |
-		sha256sum | cut -c 1-8)
+		echo "$work $((most_processes > 8)) $with_programs $real_disk"; } | sha256sum)
 
-	list_cells
-	for fs in "${filesystems[@]}"; do
-		rows+=("${cells[@]/#/$fs }")
-	done
-	printf '%-13s %-9s %-12s %3s  %9s %6s %5s  %s\n' drive fs workload x seconds ratio hits setup
+	if [[ -n $grid ]]; then add_grid_rows; else add_listed_rows; fi
+	((${#rows[@]})) || return 0
+	report_heading
 	each_row setups_row setups_print "${rows[@]}"
+	say "$(awk '$17 { n++ } END { print n + 0 }' "$run/results") slower than their first setup"
 	[[ $out == "$run" ]] || { report_write "$run/results" "$out" && say "The results are in $out"; }
 }

@@ -17,10 +17,15 @@ each_row() {
 	[[ -n $real_disk ]] || width=$(nproc)
 	say "Measuring ${#rows[@]} rows (${real_disk:-emulated})"
 	for i in "${!rows[@]}"; do
-		for (( ; next < ${#rows[@]} && next < i + width; next++)); do
-			# shellcheck disable=SC2086 # a row is several words
-			"$1" ${rows[next]} >"$run/row$next" 2>&1 &
-			pids+=($!)
+		# Rows are printed in order, but a long one must not leave the other cores idle.
+		while ((next <= i)) || kill -0 "${pids[i]}" 2>/dev/null; do
+			if ((next < ${#rows[@]} && $(jobs -pr | wc -l) < width)); then
+				# shellcheck disable=SC2086 # a row is several words
+				"$1" ${rows[next]} >"$run/row$next" 2>&1 &
+				pids[next++]=$!
+			else
+				sleep 0.2
+			fi
 		done
 		wait "${pids[i]}" || { cat "$run/row$i" >&2 && die "failed: ${rows[i]}"; }
 		"$2" "$run/row$i"

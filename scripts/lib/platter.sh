@@ -5,6 +5,14 @@
 
 # The source tree that each process reads: about 4,000 files of the kernel's.
 tree_folders=(include/linux kernel lib mm)
+# For the sources, copy and du jobs: many small folders.
+source_folders=(fs net sound drivers/usb)
+# Workloads by what they read: the programs' data, the jobs' image, or no image.
+programs='tar|grep|git-status|tac|sqlite'
+file_jobs='mail|mail-sorted|store|index|sources|copy|du|commit|heads'
+trace_jobs='web-server|mysql|mssql'
+# shellcheck disable=SC2034 # for scripts/bench
+single_jobs="$file_jobs|$trace_jobs|swapoff"
 # Set by scripts that run real programs on the disk, which then has data for them.
 with_programs=
 
@@ -63,16 +71,66 @@ platter_path() {
 	echo "$work/platter-$2${with_programs:+-programs}-$(($1 > 8 ? 32 : 8))-${recipe:0:8}.img"
 }
 
+# write_once TITLE COMMAND...: unless $platter is there, or another run is making it.
+write_once() {
+	local lock
+
+	[[ ! -f $platter ]] || return 0
+	exec {lock}>"$work/platter.lock"
+	flock "$lock"
+	[[ -f $platter ]] || step "$@"
+	exec {lock}>&-
+}
+
 # platter_prepare PROCESSES [FILE_SYSTEM]: sets $platter to a sparse image with
 # files for that many.
 platter_prepare() {
-	local fs=${2:-ext4} lock
+	local fs=${2:-ext4}
 
 	bring_for "$fs"
 	platter=$(platter_path "$1" "$fs")
-	exec {lock}>"$work/platter.lock"
-	flock "$lock"
-	[[ -f $platter ]] ||
-		step "Writing the $fs test disk (once)" fill_platter "$fs" $(($1 > 8 ? 32 : 8))
-	exec {lock}>&-
+	write_once "Writing the $fs test disk (once)" fill_platter "$fs" $(($1 > 8 ? 32 : 8))
+}
+
+fill_jobs() {
+	rm -f "$platter.new"
+	truncate -s 128G "$platter.new"
+	tar -C "$src" --sort=name -cf "$run/sources.tar" "${source_folders[@]}"
+	guest_run --cpus 1 --memory 2048 --timeout 7200 --fill-platter "$platter.new" \
+		--add "$run/sources.tar" "cd /selftests/blkbench && ./fill-jobs.sh"
+	rm "$run/sources.tar"
+	mv "$platter.new" "$platter"
+}
+
+jobs_path() {
+	local recipe
+
+	recipe=$(cat "$repo"/selftests/blkbench/{fill-jobs.sh,populate.c} - <<<"${source_folders[*]}" |
+		sha256sum)
+	echo "$work/platter-jobs-${recipe:0:8}.img"
+}
+
+# cell_memory WORKLOAD: the guest's MiB.
+cell_memory() {
+	[[ $1+ == *+small+* ]] && echo 1024 || echo 8192
+}
+
+# cell_prepare WORKLOAD PROCESSES [FILE_SYSTEM]: after guest_prepare. Makes the image
+# that cell.sh needs for that workload, and sets the array $cell_options for guest_run.
+cell_prepare() {
+	local job=${1%%+*} with_programs=$with_programs platter=
+
+	mkdir -p "$run/programs"
+	cell_options=(--icount --memory "$(cell_memory "$1")" --timeout 7200 --add "$run/programs")
+	if [[ $job =~ ^($file_jobs)$ ]]; then
+		bring tar:tar cp:coreutils du:coreutils
+		platter=$(jobs_path)
+		write_once "Writing the jobs' test disk (once)" fill_jobs
+	elif [[ $job =~ ^($trace_jobs)$ ]]; then
+		cell_options+=(--traces)
+	elif [[ $job != swapoff ]]; then
+		[[ ! $job =~ ^($programs)$ ]] || with_programs=yes
+		platter_prepare "$2" "${3:-ext4}"
+	fi
+	[[ -z $platter ]] || cell_options+=(--platter "$platter")
 }

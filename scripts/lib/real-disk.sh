@@ -6,9 +6,11 @@
 real_disk_check() {
 	[[ -b $real_disk || -f $real_disk ]] || die "$real_disk is not a disk"
 	[[ -r $real_disk ]] || die "cannot read $real_disk"
+	[[ ! " ${workloads[*]} " =~ \ ($single_jobs)[\ +] ]] ||
+		die "${BASH_REMATCH[1]} runs only on the emulated drives"
 	if ((overwrite)); then
 		[[ -w $real_disk ]] || die "cannot write to $real_disk"
-	elif [[ " ${workloads[*]} " == *" tree-write "* ]]; then
+	elif [[ " ${workloads[*]} " == *" tree-write"[\ +]* ]]; then
 		die "tree-write writes to $real_disk, and needs --destroy-data"
 	fi
 	# The kernel refuses this for a disk that is mounted, swapped on or stacked on.

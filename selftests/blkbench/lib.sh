@@ -7,7 +7,29 @@ export LD_LIBRARY_PATH=/data/programs
 # The layout decides how many page tables a fork copies, and so moves its time by up to 6%.
 echo 0 >/proc/sys/kernel/randomize_va_space
 
-# attach PROFILE[+eager]|disk
+# A cell's controller has 128 scatter-gather segments, as many real ones do.
+# shellcheck disable=SC2034 # for the scripts
+cell_pages=128
+
+# plug_drive PROFILE[+eager] OPTION...
+plug_drive() {
+	# shellcheck disable=SC2046 # a profile and its option
+	disk=$(../testdrive/testdrive add $(echo "$*" | sed 's/^\([a-z-]*\)+/\1 --/'))
+	sys=/sys/block/$disk
+}
+
+# drive COMMAND...: see testdrive --help.
+drive() {
+	echo "$*" >"/tmp/testdrive${disk#ublkb}.ctl"
+	read -r answer <"/tmp/testdrive${disk#ublkb}.reply"
+	case $answer in
+	error*) echo "drive $*: $answer" >&2 && false ;;
+	ok) ;;
+	*) echo "$answer" ;;
+	esac
+}
+
+# attach PROFILE[+eager]|disk [TEST_DRIVE_OPTION...]
 attach() {
 	if [ "$1" = disk ]; then
 		disk=nvme0n1
@@ -15,8 +37,7 @@ attach() {
 		# shellcheck disable=SC2154 # from the kernel's command line
 		echo "$disk_seeks" >/sys/block/$disk/queue/rotational
 	else
-		# shellcheck disable=SC2046 # a profile and its option
-		disk=$(../testdrive/testdrive add $(echo "$1" | sed 's/+/ --/') --store "$PLATTER")
+		plug_drive "$@" --store "$PLATTER"
 	fi
 	sys=/sys/block/$disk
 }
@@ -52,7 +73,9 @@ running() {
 # use_stock_scheduler PROFILE
 use_stock_scheduler() {
 	case $1 in
-	hdd*) use_scheduler mq-deadline ;;
+	hdd* | thin | array) use_scheduler mq-deadline ;;
+	# With the two requests that a USB disk gets.
+	usb) echo mq-deadline >"$sys/queue/scheduler" ;;
 	disk) use_scheduler "$([ "$disk_seeks" = 1 ] && echo mq-deadline || echo none)" ;;
 	*) use_scheduler none ;;
 	esac

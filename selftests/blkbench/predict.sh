@@ -5,7 +5,7 @@
 
 . ./lib.sh
 
-attach "$1"
+attach "$1" --max-pages $cell_pages
 use_stock_scheduler "$1"
 vdisk train "$disk" >/dev/null
 mount_cold ro

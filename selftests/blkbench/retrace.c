@@ -1,15 +1,17 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * retrace DEVICE FILE
+ * retrace [--reads] DEVICE FILE
  *
  * Issue the requests in FILE one at a time, and print the seconds that they took.
  * Its lines are "time_us,R|W,sector,sectors", after an optional heading.
  * A request is not issued before its time, but pauses are cut to MAX_PAUSE_US.
+ * With --reads, pauses are kept whole, and only the time of the reads counts.
  */
 #define _GNU_SOURCE
 #include <err.h>
 #include <fcntl.h>
 #include <stdalign.h>
+#include <stdbool.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -66,13 +68,15 @@ static size_t load(const char *path, struct request **requests)
 
 int main(int argc, char **argv)
 {
+	bool reads = argc > 1 && !strcmp(argv[1], "--reads");
 	struct request *requests = NULL;
 	long long due, busy = 0;
 	size_t nr;
 	int fd;
 
-	if (argc != 3)
-		errx(2, "usage: DEVICE FILE");
+	argv += reads;
+	if (argc - reads != 3)
+		errx(2, "usage: [--reads] DEVICE FILE");
 	nr = load(argv[2], &requests);
 	fd = open(argv[1], O_RDWR | O_DIRECT);
 	if (fd < 0)
@@ -83,7 +87,7 @@ int main(int argc, char **argv)
 		long long pause = rq == requests ? 0 : rq->time_us - rq[-1].time_us, began;
 		ssize_t size = rq->sectors * 512, done;
 
-		due += pause < MAX_PAUSE_US ? pause : MAX_PAUSE_US;
+		due += reads || pause < MAX_PAUSE_US ? pause : MAX_PAUSE_US;
 		began = now_us();
 		if (began < due) {
 			usleep(due - began);
@@ -95,7 +99,8 @@ int main(int argc, char **argv)
 			done = pwrite(fd, buffer, size, rq->sector * 512);
 		if (done != size)
 			err(1, "sector %lld", rq->sector);
-		busy += now_us() - began;
+		if (!reads || rq->op == 'R')
+			busy += now_us() - began;
 	}
 	printf("%.4f\n", busy / 1e6);
 	return 0;

@@ -4,10 +4,15 @@
  *
  * Run a read workload in that many processes, and print the seconds it took.
  * Process N reads the source tree DIR/N/tree or the large file DIR/N/file.
+ * The jobs from "mail" on have files for one process only: see fill-jobs.sh.
  */
+#define _GNU_SOURCE
 #include <err.h>
 #include <fcntl.h>
 #include <ftw.h>
+#include <liburing.h>
+#include <pthread.h>
+#include <stdalign.h>
 #include <stdbool.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -24,8 +29,14 @@
 #define WRITE_PERIOD	32
 /* The first workloads in the table, which at-once deals out. */
 #define USUAL		7
+#define DIRECT_STEP	((4 + 20) * KIB)
+#define LOOKUPS		6000
+#define COMMITS		800
+#define PHOTOS		1600
+#define HEAD		(32 * KIB)
+#define THREADS		8
 
-static char buffer[128 * KIB];
+static alignas(4 * KIB) char buffer[128 * KIB];
 static int file, id;
 static off_t size;
 
@@ -99,12 +110,19 @@ static void tree_write(void)
 		err(1, "tree");
 }
 
-static void open_file(void)
+static void open_named(const char *name, int flags)
 {
-	file = open("file", O_RDONLY);
+	file = open(name, O_RDONLY | flags);
+	if (file < 0)
+		err(1, "%s", name);
 	size = lseek(file, 0, SEEK_END);
 	if (size < 4 * KIB)
-		err(1, "file");
+		errx(1, "%s is too short", name);
+}
+
+static void open_file(void)
+{
+	open_named("file", 0);
 }
 
 static void read_at(off_t offset, size_t length)
@@ -144,12 +162,17 @@ static void stride_512k(void)
 		sweep(pass * 4 * KIB, (4 + 512) * KIB, 4 * KIB);
 }
 
+static void read_randomly(int count)
+{
+	srand48(id);
+	while (count--)
+		read_at(lrand48() % (size / (4 * KIB)) * 4 * KIB, 4 * KIB);
+}
+
 static void scattered(void)
 {
 	open_file();
-	srand48(id);
-	for (int i = 0; i < RANDOM_READS; i++)
-		read_at(lrand48() % (size / (4 * KIB)) * 4 * KIB, 4 * KIB);
+	read_randomly(RANDOM_READS);
 }
 
 static void mmap_random(void)
@@ -164,6 +187,83 @@ static void mmap_random(void)
 	for (int i = 0; i < FAULTS; i++)
 		if (map[lrand48() % size])
 			errx(1, "the file is not all zeroes");
+}
+
+static void direct_stride(void)
+{
+	open_named("file", O_DIRECT);
+	sweep(0, DIRECT_STEP, 4 * KIB);
+}
+
+/* One read at a time, so that only the way into the kernel differs from pread(). */
+static void direct_stride_uring(void)
+{
+	struct io_uring_cqe *cqe;
+	struct io_uring ring;
+
+	open_named("file", O_DIRECT);
+	if (io_uring_queue_init(1, &ring, 0))
+		errx(1, "cannot set up io_uring");
+	for (off_t at = 0; at < size; at += DIRECT_STEP) {
+		io_uring_prep_read(io_uring_get_sqe(&ring), file, buffer, 4 * KIB, at);
+		if (io_uring_submit(&ring) != 1 || io_uring_wait_cqe(&ring, &cqe) || cqe->res <= 0)
+			errx(1, "a read through io_uring failed");
+		io_uring_cqe_seen(&ring, cqe);
+	}
+}
+
+static void look_up(void)
+{
+	open_named("index", 0);
+	read_randomly(LOOKUPS);
+}
+
+static void commit(void)
+{
+	file = open("log", O_WRONLY | O_CREAT | O_TRUNC | O_APPEND, 0644);
+	if (file < 0)
+		err(1, "log");
+	for (int i = 0; i < COMMITS; i++)
+		if (write(file, buffer, 8 * KIB) != 8 * KIB || fsync(file))
+			err(1, "log");
+	if (unlink("log"))
+		err(1, "log");
+}
+
+static void *read_heads(void *share)
+{
+	char name[32], block[4 * KIB];
+
+	for (int *photo = share, i = 0; i < PHOTOS / THREADS; i++) {
+		int fd;
+
+		snprintf(name, sizeof(name), "photos/%d", photo[i]);
+		fd = open(name, O_RDONLY);
+		for (long got = 0; got < HEAD; got += sizeof(block))
+			if (fd < 0 || read(fd, block, sizeof(block)) != sizeof(block))
+				err(1, "%s", name);
+		close(fd);
+	}
+	return NULL;
+}
+
+static void heads(void)
+{
+	static int order[PHOTOS];
+	pthread_t threads[THREADS];
+
+	srand48(id);
+	for (int i = 0; i < PHOTOS; i++) {
+		int other = lrand48() % (i + 1);
+
+		order[i] = order[other];
+		order[other] = i;
+	}
+	for (int i = 0; i < THREADS; i++)
+		if (pthread_create(&threads[i], NULL, read_heads, order + i * (PHOTOS / THREADS)))
+			errx(1, "cannot start a thread");
+	for (int i = 0; i < THREADS; i++)
+		pthread_join(threads[i], NULL);
 }
 
 static void at_once(void);
@@ -189,6 +289,19 @@ static const struct workload {
 	{ "git-status", .command = "cd tree && $P/git --git-dir=../git --work-tree=. status -s" },
 	{ "tac", .command = "$P/tac text" },
 	{ "sqlite", .command = "$P/sqlite3 -readonly table.db 'select id from t order by 1 desc'" },
+	{ "direct-stride", direct_stride },
+	{ "direct-stride-uring", direct_stride_uring },
+	{ "swapoff", .command = "swapoff $SWAP" },
+	{ "mail", .command = "$P/tar -cf /dev/zero mail" },
+	{ "mail-sorted", .command = "$P/tar --sort=inode -cf /dev/zero mail" },
+	/* 85 of its 256 folders. */
+	{ "store", .command = "$P/tar -cf /dev/zero store/[0-4]? store/5[0-4]" },
+	{ "index", look_up },
+	{ "sources", .command = "$P/tar -cf /dev/zero sources" },
+	{ "copy", .command = "$P/cp -a sources copy && sync" },
+	{ "du", .command = "$P/du -s sources" },
+	{ "commit", commit },
+	{ "heads", heads },
 	{ }
 };
 
