@@ -47,6 +47,12 @@ soak_recover() {
 	soak_boot "cd /selftests/soak && ./recover.sh $1 ${counts[*]}"
 }
 
+# soak_windows SEED. In real time, no emulated drive is quick enough for them.
+soak_windows() {
+	guest_run --flavour "$soak_flavour" --icount --append testdrive_virtual_time=1 \
+		"cd /selftests/redcap && REDCAP_SEED=$1 ./test_windows.sh"
+}
+
 soak_fsck() {
 	local fs
 
@@ -84,11 +90,12 @@ run_soak() {
 	fi
 	soak=$(mktemp -d "$run/soak.XXXXXX")
 	soak_make_disks
-	echo "1..$((3 * rounds + 1))"
+	echo "1..$((4 * rounds + 1))"
 	for ((seed = $2; seed < $2 + rounds; seed++)); do
 		soak_case "load, seed $seed" soak_load "$seed" $(($1 / rounds)) &&
 			soak_case "synced data survives the kill" soak_recover "$seed" &&
-			soak_case "the file systems are sound" soak_fsck || return
+			soak_case "the file systems are sound" soak_fsck &&
+			soak_case "writes race windows of 8 MiB" soak_windows "$seed" || return
 	done
 	soak_case "every load and fault took place" soak_totals
 }

@@ -12,12 +12,16 @@
 #include <linux/fs.h>
 #include <linux/loop.h>
 #include <linux/nvme_ioctl.h>
+#include <sched.h>
 #include <scsi/sg.h>
+#include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/ioctl.h>
+#include <sys/prctl.h>
 #include <sys/uio.h>
+#include <time.h>
 #include <unistd.h>
 
 #include "../testdrive/stamp.h"
@@ -77,6 +81,46 @@ static int do_scan(void)
 		if (do_expect())
 			return -1;
 	return 0;
+}
+
+static void set_fifo(pid_t pid, int priority)
+{
+	struct sched_param param = { .sched_priority = priority };
+
+	if (sched_setscheduler(pid, SCHED_FIFO, &param))
+		err(2, "SCHED_FIFO");
+}
+
+static long now_ms(void)
+{
+	struct timespec ts;
+
+	clock_gettime(CLOCK_MONOTONIC, &ts);
+	return ts.tv_sec * 1000 + ts.tv_nsec / 1000000;
+}
+
+/* A real-time scan above a task that spins, for one CPU. Prints its milliseconds. */
+static int do_scan_realtime(void)
+{
+	pid_t spinner;
+	long began;
+	int ret;
+
+	set_fifo(0, 45);
+	spinner = fork();
+	if (spinner < 0)
+		err(2, "fork");
+	if (!spinner) {
+		prctl(PR_SET_PDEATHSIG, SIGKILL);
+		for (;;)
+			;
+	}
+	set_fifo(spinner, 10);
+	began = now_ms();
+	ret = do_scan();
+	printf("%ld\n", now_ms() - began);
+	kill(spinner, SIGKILL);
+	return ret;
 }
 
 /* shuffle SECTOR COUNT VERSION READS: a power of two of them, each once, in no order. */
@@ -170,6 +214,13 @@ static int do_sg_poll(void)
 	return scsi(test_unit_ready, sizeof(test_unit_ready), SG_DXFER_NONE);
 }
 
+static int do_sg_stop(void)
+{
+	unsigned char start_stop_unit[6] = { 0x1b };
+
+	return scsi(start_stop_unit, sizeof(start_stop_unit), SG_DXFER_NONE);
+}
+
 static int do_nvme_write(void)
 {
 	struct nvme_passthru_cmd cmd = {
@@ -201,6 +252,7 @@ static const struct command {
 	{ "expect", 3, O_RDONLY | O_DIRECT, do_expect },
 	{ "expect-nowait", 3, O_RDONLY | O_DIRECT, do_expect_nowait },
 	{ "scan", 5, O_RDONLY | O_DIRECT, do_scan },
+	{ "scan-realtime", 5, O_RDONLY | O_DIRECT, do_scan_realtime },
 	{ "shuffle", 4, O_RDONLY | O_DIRECT, do_shuffle },
 	{ "discard", 2, O_RDWR, do_discard },
 	{ "zero", 2, O_RDWR, do_zero },
@@ -210,6 +262,7 @@ static const struct command {
 	{ "sg-write", 3, O_RDWR, do_sg_write },
 	{ "sg-zero", 2, O_RDWR, do_sg_zero },
 	{ "sg-poll", 0, O_RDONLY, do_sg_poll },
+	{ "sg-stop", 0, O_RDWR, do_sg_stop },
 	{ "nvme-write", 3, O_RDWR, do_nvme_write },
 	{ "nvme-admin", 1, O_RDWR, do_nvme_admin },
 	{ }

@@ -2,7 +2,7 @@
 # SPDX-License-Identifier: GPL-2.0-only
 # Changes to a disk that are not write bios.
 # guest: --nvme
-# flavours: debug guest full
+# flavours: guest debug full
 
 # shellcheck source=selftests/redcap/lib.sh
 . ./lib.sh
@@ -13,14 +13,18 @@ cached_scsi_disk() {
 	turn_on
 }
 
-# From here on, each command takes effect at once and ends 1000 ticks later.
-slow_scsi() {
-	echo 1000 >/sys/bus/pseudo/drivers/scsi_debug/delay
-	defer "echo 0 >/sys/bus/pseudo/drivers/scsi_debug/delay"
+# scsi_delay TICKS: each command takes effect at once, and ends that much later.
+# The driver refuses the change while it has commands.
+scsi_delay() {
+	eventually write_loudly /sys/bus/pseudo/drivers/scsi_debug/delay "$1" >/dev/null
 }
 
-# sg_after_a_fill OPERATION VERSION
-sg_after_a_fill() {
+one_read_in_flight() {
+	grep -q '^ *1 ' "$sys/inflight"
+}
+
+# sg_after_a_piece OPERATION VERSION
+sg_after_a_piece() {
 	cached_scsi_disk
 	warm
 	io "$1" 400 8 "$2"
@@ -30,23 +34,39 @@ sg_after_a_fill() {
 sg_write_held_while_a_neighbour_is_read() {
 	cached_scsi_disk
 	warm
-	slow_scsi
+	scsi_delay 750
 	io sg-write 400 8 2 &
 	eventually prints 0 count memory_kb
 	io expect 272 8 1
 	counts misses 1 bypassed 1
 	wait $!
+	scsi_delay 0
 	io expect 400 8 2
 	counts misses 2
 }
 
-sg_write_during_a_fill() {
+sg_write_while_a_piece_is_in_the_drive() {
 	cached_scsi_disk
-	slow_scsi
+	scsi_delay 500
+	io expect 256 8 1
+	eventually one_read_in_flight
+	io sg-write 400 8 2
+	fetched 124
+	scsi_delay 0
+	io expect 400 8 2
+	counts invalidated_kb 124 hits 0
+}
+
+# The piece waits for the end of the first read.
+sg_write_while_a_piece_is_booked() {
+	cached_scsi_disk
+	scsi_delay 750
 	io expect 256 8 1 &
-	eventually grep -q '^ *1 ' "$sys/inflight"
+	eventually one_read_in_flight
 	io sg-write 400 8 2
 	wait $!
+	scsi_delay 0
+	counts invalidated_kb 124 prefetched_kb 0
 	io expect 400 8 2
 }
 
@@ -126,6 +146,43 @@ emptied_by() {
 	counts hits 2
 }
 
+# changed_under_a_piece COMMAND...: behind the kernel's back, which is then told.
+changed_under_a_piece() {
+	truncate -s 8M "$scratch/store"
+	cached_drive --store "$scratch/store"
+	hold_a_piece
+	./blkio "$scratch/store" write 400 8 2
+	"$@"
+	drive release
+	fetched 124
+	io expect 400 8 2
+	counts invalidated_kb 124 hits 0
+}
+
+# cancelled_by COMMAND...
+cancelled_by() {
+	cached_drive
+	book_a_piece
+	"$@"
+	drive release
+	wait "$buyer"
+	eventually prints 0 count memory_kb
+	counts invalidated_kb 124 prefetched_kb 0
+}
+
+only_a_switch_by_dads_keeps_the_cache() {
+	cached_drive
+	echo auto >"$sys/dads/mode" || skip "no DADS"
+	warm
+	echo kyber | tee "$sys/dads/default" >"$sys/dads/candidates"
+	eventually grep -q '\[kyber\]' "$sys/queue/scheduler"
+	io expect 272 8 1
+	counts hits 2
+	echo none >"$sys/queue/scheduler"
+	io expect 280 8 1
+	counts hits 2
+}
+
 last_close() {
 	exec 9<&-
 	exec 9<"$dev"
@@ -174,8 +231,11 @@ multipath_by_bios_is_not_served() {
 	counts hits 1 misses 1
 }
 
-run_cases "sg_after_a_fill sg-write 2" "sg_after_a_fill sg-zero 0" \
-	sg_write_held_while_a_neighbour_is_read sg_write_during_a_fill sg_polls_keep_the_cache \
+run_cases "sg_after_a_piece sg-write 2" "sg_after_a_piece sg-zero 0" \
+	sg_write_held_while_a_neighbour_is_read sg_write_while_a_piece_is_in_the_drive \
+	sg_write_while_a_piece_is_booked sg_polls_keep_the_cache \
 	nvme_write nvme_admin loop_change_fd resize "emptied_by io flushbuf" \
 	"emptied_by last_close" "emptied_by drop_caches" "emptied_by suspend" \
+	"changed_under_a_piece io flushbuf" "changed_under_a_piece drop_caches" \
+	"cancelled_by io flushbuf" only_a_switch_by_dads_keeps_the_cache \
 	a_multipath_path_turns_itself_off multipath_by_bios_is_not_served

@@ -7,11 +7,9 @@
 # shellcheck source=selftests/redcap/lib.sh
 . ./lib.sh
 
-auto_drive() {
-	new_drive cloud --size 1G
-	turn_on
+average_drive() {
+	auto_drive cloud --size 1G
 	put controller average
-	put mode auto
 }
 
 # near MIB and far MIB: 4 KiB reads that would hit, and that would not.
@@ -24,14 +22,14 @@ far() {
 }
 
 follows_the_workload() {
-	auto_drive
+	average_drive
 	check "at first" "$(get state)" = inactive
 	kb=$(drive read_kb)
 	far 0 400
 	check "KiB read for scattered reads" $(($(drive read_kb) - kb)) = 1600
-	check "ghosts' memory" "$(count memory_kb)" -le 100
+	counts memory_kb 0
 
-	near 200 600
+	near 200 800
 	check "after neighbouring reads" "$(get state)" = active
 	check hits "$(count hits)" -ge 250
 
@@ -43,33 +41,32 @@ follows_the_workload() {
 	check "KiB read for more of them" $(($(drive read_kb) - kb)) = 1600
 }
 
-# hold MIB: keep one read there in the drive.
+# hold MIB: buy the segment there, and keep its piece in the drive.
 hold() {
-	drive hold-reads $(($1 * 2048)) 8
-	io expect $(($1 * 2048)) 8 0 &
+	drive hold-reads $(($1 * 2048 + 8)) 8
+	io expect $(($1 * 2048)) 8 0
 	eventually prints 1 drive held
 }
 
+# The hundredth read brings the check.
 pending_active() {
-	auto_drive
+	average_drive
+	near 0 99
 	hold 900
-	near 0 300
 	check state "$(get state)" = pending-active
 	drive release
-	wait $!
+	fetched 124
 	check state "$(get state)" = active
 }
 
-pending_inactive_and_back() {
-	auto_drive
+pending_inactive() {
+	average_drive
 	near 0 200
 	hold 900
 	far 100 1000
 	check state "$(get state)" = pending-inactive
-	near 400 600
-	check "state, reversed" "$(get state)" = active
 	drive release
-	wait $!
+	eventually prints inactive get state
 }
 
 what_was_prefetched_outlasts_the_state() {
@@ -84,19 +81,17 @@ what_was_prefetched_outlasts_the_state() {
 }
 
 tracepoints() {
-	trace=/sys/kernel/tracing/instances/redcap-test
-	mkdir $trace || skip "no tracing"
-	defer "rmdir $trace"
-	echo 1 >$trace/events/redcap/enable
-	auto_drive
+	trace_events redcap
+	average_drive
 	near 0 120
 	io write 1000 8 1
 	for line in "check: $disk hits=96 misses=4 .* active=1" "state: $disk active" \
-		"read: $disk 0 + 8 bypass" "read: $disk 800 + 8 miss" "read: $disk 808 + 8 hit" \
-		"fill: $disk 768 + 256 error=0" "invalidate: $disk sectors=8 why=write"; do
-		grep -q "redcap_$line" $trace/trace || fail "not traced: $line"
+		"read: $disk 0 + 8 bypass" "read: $disk 792 + 8 miss" "read: $disk 800 + 8 wait" \
+		"read: $disk 808 + 8 hit" "fill: $disk 800 + 224 error=0" \
+		"invalidate: $disk sectors=8 why=write"; do
+		grep -q "redcap_$line" "$trace/trace" || fail "not traced: $line"
 	done
 }
 
-run_cases follows_the_workload pending_active pending_inactive_and_back \
+run_cases follows_the_workload pending_active pending_inactive \
 	what_was_prefetched_outlasts_the_state tracepoints

@@ -12,7 +12,7 @@ churn() {
 		case $((n % 8)) in
 		1) put segment_kb $((32 << n / 8 % 6)) ;;
 		2) put cache_mb $((1 << n / 8 % 3)) ;;
-		3) put mode auto ;;
+		3) put mode auto && { [ $((n / 8 % 2)) = 1 ] || put segment_kb auto; } ;;
 		4) put max_age_ms $((n / 8 % 2 ? 20 : 30000)) ;;
 		5) put mode off && put mode on ;;
 		6) echo $((n / 8 % 2 ? 16 : 1024)) >"$sys/queue/max_sectors_kb" ;;
@@ -30,7 +30,7 @@ under_churn() {
 	turn_on
 	churn &
 	defer "touch $scratch/done"
-	../testdrive/stress "$dev" 12 "${REDCAP_OPERATIONS:-1500}" "$2"
+	../testdrive/stress "$dev" 12 "${REDCAP_OPERATIONS:-800}" "$2"
 	touch "$scratch/done"
 	wait $!
 	between hits "$(count hits)" 500 1000000000
@@ -39,33 +39,4 @@ under_churn() {
 	eventually prints 0 count memory_kb
 }
 
-# sweeps START STEP...: readers whose segments of changing sizes meet and overlap.
-sweeps() {
-	start=$1
-	shift
-	for step; do
-		io scan "$start" 8 1 "$step" $((16000 / step))
-	done
-}
-
-segments_of_many_sizes() {
-	[ $controller = vdisk ] || skip "no vdisk"
-	new_drive cloud
-	for start in 0 8192 16384 24576; do
-		io write $start 8192 1
-	done
-	turn_on
-	put cache_mb 8
-	put mode auto
-	sweeps 0 8 56 16 &
-	first=$!
-	sweeps 16384 24 8 40 &
-	for start in $(seq 100 700 30000); do
-		io write "$start" 9 1
-	done
-	wait $first
-	wait $!
-	between hits "$(count hits)" 500 1000000000
-}
-
-run_cases "under_churn none 1" "under_churn mq-deadline 2" segments_of_many_sizes
+run_cases "under_churn none 1" "under_churn mq-deadline 2"

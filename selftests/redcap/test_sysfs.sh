@@ -25,9 +25,9 @@ rejects() {
 
 defaults() {
 	new_drive ram
-	check settings "$(settings)" = "off $controller 64 $segment_kb 30000 off"
+	check settings "$(settings)" = "off vdisk $(cat $total_mb) auto 30000 off"
 	io scan 0 8 0 8 4
-	check counters "$(cat "$sys"/redcap/stats/* | xargs)" = "0 0 0 0 0 0 0 0 0"
+	check counters "$(cat "$sys"/redcap/stats/* | xargs)" = "0 0 0 0 0 0 0 0 0 0 0"
 }
 
 # takes FILE WRITTEN READ
@@ -45,8 +45,10 @@ good_values() {
 	takes mode 'n\n' off
 	takes mode 1 on
 	takes controller average average
-	takes controller $controller $controller
+	takes controller vdisk vdisk
 	takes cache_mb ' 4096 \n' 4096
+	takes cache_mb 16777216 16777216
+	takes cache_mb auto "$(cat $total_mb)"
 	takes segment_kb 32 32
 	takes segment_kb auto auto
 	takes segment_kb 1024 1024
@@ -63,6 +65,32 @@ bad_values() {
 		rejects "$file" "$value" "Invalid argument" "$file: bad value ignored, expected ."
 	done
 	counts invalidated_kb 0
+}
+
+cache_mb_follows_the_total_until_it_is_set() {
+	new_drive ram
+	set_total 100
+	check cache_mb "$(get cache_mb)" = 100
+	put cache_mb 7
+	echo 16777216 >$total_mb
+	check "both" "$(get cache_mb) $(cat $total_mb)" = "7 16777216"
+	echo auto >$total_mb
+	check "an eighth of RAM" "$(cat $total_mb)" = \
+		"$(awk '$1 == "MemTotal:" { print int($2 / 8192) }' /proc/meminfo)"
+}
+
+bad_totals() {
+	set_total 100
+	for value in 0 16777217 64M off "" -1 "1 2" 99999999999999999999; do
+		mark_log
+		if error=$(write_loudly $total_mb "$value"); then
+			fail "total_mb took '$value'"
+		fi
+		echo "$error" | grep -q "Invalid argument" || fail "'$value': $error"
+		check "log lines for '$value'" \
+			"$(new_log | grep -c 'redcap.total_mb: bad value ignored, expected .')" = 1
+		check "total_mb after '$value'" "$(cat $total_mb)" = 100
+	done
 }
 
 # unsupported WHY
@@ -91,7 +119,8 @@ a_bio_based_disk() {
 }
 
 run_cases defaults good_values "bad_values mode only active 2" "bad_values controller best" \
-	"bad_values cache_mb 0 4097 64M" "bad_values segment_kb 0 16 96 2048" \
-	"bad_values max_age_ms 0 3600001 1s" "scsi_disk_that_is removable removable=1" \
+	"bad_values cache_mb 0 16777217 64M" "bad_values segment_kb 0 16 96 2048" \
+	"bad_values max_age_ms 0 3600001 1s" cache_mb_follows_the_total_until_it_is_set \
+	bad_totals "scsi_disk_that_is removable removable=1" \
 	"scsi_disk_that_is zoned zbc=managed zone_size_mb=4" \
 	"scsi_disk_that_is integrity dix=1 dif=1" a_bio_based_disk

@@ -27,10 +27,10 @@ try_one() {
 # queue frozen, which lockdep reports once reclaim depends on that disk.
 # shellcheck disable=SC2086 # lists
 change() {
-	roll 15
+	roll 17
 	case $roll in
 	0 | 1 | 2) try_one "$sys/redcap/mode" on on on auto auto off ;;
-	3) set_one "$sys/redcap/cache_mb" 1 4 16 64 ;;
+	3) set_one "$sys/redcap/cache_mb" 1 4 16 auto ;;
 	4) set_one "$sys/redcap/segment_kb" auto auto 32 128 512 1024 ;;
 	5) set_one "$sys/redcap/max_age_ms" 20 1000 30000 3600000 ;;
 	6) try_one "$sys/redcap/controller" average vdisk ;;
@@ -44,6 +44,13 @@ change() {
 		;;
 	13) set_one /proc/sys/vm/drop_caches 1 2 3 ;;
 	14) set_one /proc/sys/vm/watermark_scale_factor 10 100 1000 ;;
+	15) set_one /sys/module/redcap/parameters/total_mb 2 16 auto auto ;;
+	16)
+		# The area policy needs all three, which chance seldom brings together.
+		set_one "$sys/redcap/segment_kb" auto
+		try_one "$sys/redcap/controller" vdisk
+		try_one "$sys/redcap/mode" auto
+		;;
 	esac
 }
 

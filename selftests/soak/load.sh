@@ -7,7 +7,7 @@
 . ./lib.sh
 
 seed=$1 seconds=$2 dice=$1 pids='' stop=/tmp/stop
-debug=/sys/kernel/debug
+debug=/sys/kernel/debug group=/sys/fs/cgroup/reader
 # A fault's counter runs down from here.
 most_faults=1000000000
 
@@ -95,6 +95,48 @@ use_raw_disk() {
 	done
 }
 
+in_group() {
+	sh -c 'echo $$ >"$0/cgroup.procs" && exec "$@"' $group "$@"
+}
+
+# Faults and a full store can spoil a purchase, so each try takes the next MiB.
+has_a_held_piece() {
+	[ "$(drive held)" = 0 ] || return 0
+	place=$((8192 + (place + 2048) % 8192))
+	drive hold-reads $((place + 8)) 2040
+	in_group ../redcap/blkio "$dev" expect $place 8 0 || exit
+	sleep 0.2
+	[ "$(drive held)" != 0 ]
+}
+
+# A disk works under the area policy. Then its reader's cgroup goes, and the disk too.
+come_and_go() {
+	echo "+io +memory" >/sys/fs/cgroup/cgroup.subtree_control
+	while :; do
+		use_disk "$("$testdrive" add hdd-new --size 8M --depth 16 --max-pages 16 --pin)"
+		exec 9<"$dev"
+		# A switch would wait for the held pieces.
+		echo off >"$sys/dads/mode"
+		echo auto >"$sys/redcap/mode"
+		mkdir $group
+		roll 1000
+		in_group ../testdrive/stress "$dev" 3 100 $roll
+		tally "$(cat "$sys/redcap/stats/hits")" hits in areas
+
+		echo 1024 >"$sys/redcap/segment_kb"
+		echo on >"$sys/redcap/mode"
+		place=0
+		eventually has_a_held_piece
+		eventually rmdir $group
+		kill -9 "$(drive pid)"
+		exec 9<&-
+		eventually test ! -e "$sys"
+		"$testdrive" remove "$disk"
+		tally 1 cgroups and disks removed in mid-sweep
+		[ ! -e $stop ] || return 0
+	done
+}
+
 press_memory() {
 	until [ -e $stop ]; do
 		../redcap/hog 10
@@ -113,7 +155,11 @@ switch_and_fail_a_fill() {
 	done
 	use_disk "$raw"
 	drive bad 16384 4
+	# The last close would cancel the piece.
+	exec 9<"$dev"
 	../redcap/blkio "$dev" expect 16392 8 0
+	eventually prints 1 cat "$sys/redcap/stats/fill_errors"
+	exec 9<&-
 }
 
 tally_disks() {
@@ -199,6 +245,7 @@ for fs in $filesystems; do
 	spawn churn "$fs" churn
 done
 spawn use_raw_disk
+spawn come_and_go
 spawn press_memory
 wait $fio
 touch $stop

@@ -53,6 +53,10 @@ plant() {
 		status=none
 }
 
+has_fetched() {
+	[ "$(total redcap/stats/prefetched_kb)" -ge "$1" ]
+}
+
 # a_mismatch LEVEL MEMBERS
 a_mismatch() {
 	new_array "$@"
@@ -69,7 +73,9 @@ a_mismatch() {
 
 	# A stray write, to a block that a read of the other half has prefetched.
 	echo 3600000 >"$sys/redcap/max_age_ms"
+	kb=$(total redcap/stats/prefetched_kb)
 	../redcap/blkio "$dev" expect $(((256 + 1024 + 28) * 8)) 8 0
+	eventually has_fetched $((kb + 124))
 	plant "$dev"
 	check "after a stray write" "$(scrub check)" -gt 0
 }

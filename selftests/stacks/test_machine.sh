@@ -49,7 +49,7 @@ io_max() {
 io_uring() {
 	needs fio
 	on nvme
-	# Direct reads through io_uring fetch nothing. Give their writes something to outdate.
+	# Give the first writes something to outdate.
 	exec 9<"$dev"
 	../redcap/blkio "$dev" write 16384 8192 1
 	../redcap/blkio "$dev" scan 16384 8 1 256 32

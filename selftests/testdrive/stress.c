@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * stress DEVICE PROCESSES OPERATIONS SEED [faulty]
+ * stress DEVICE PROCESSES OPERATIONS SEED [faulty|wide]
  *
  * Read and write neighbouring sectors from many processes. Each sector's writes
  * are numbered. A read must return a version no older than the last write that
@@ -12,6 +12,8 @@
  *
  * On a "faulty" disk an I/O error is no failure, and their number is printed. All
  * I/O is direct then, as a failed writeback loses a write that had ended.
+ *
+ * A "wide" area has 32 MiB in place of 4, with more seeks, as large windows need.
  */
 #include <err.h>
 #include <errno.h>
@@ -20,6 +22,7 @@
 #include <stdbool.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 #include <sys/mman.h>
 #include <sys/wait.h>
 #include <unistd.h>
@@ -27,6 +30,8 @@
 #include "stamp.h"
 
 #define AREA	8192	/* sectors; small, so that the processes meet */
+#define WIDE	65536
+#define FILL	1024
 #define STRIPE	40
 #define LONGEST	600
 #define PAGE	8
@@ -45,6 +50,7 @@ struct io {
 };
 
 static int direct, buffered;
+static unsigned int area = AREA, steps_per_seek = 16;
 static bool faulty;
 static atomic_uint *errors;
 
@@ -60,15 +66,15 @@ static struct io choose(uint64_t *buffer)
 	unsigned int room;
 
 	/* Mostly stay close, as that is what hits. */
-	place = below(16) ? (place + AREA - 48 + below(112)) % AREA : below(AREA);
+	place = below(steps_per_seek) ? (place + area - 48 + below(112)) % area : below(area);
 	io.first = place;
-	if (place < AREA / 2 / STRIPE * STRIPE) {
+	if (place < area / 2 / STRIPE * STRIPE) {
 		room = STRIPE - place % STRIPE;
 		io.buffered = place / STRIPE % 2 && !faulty;
 	} else {
 		room = below(8) ? 24 : LONGEST;
 	}
-	io.count = 1 + below(room < AREA - place ? room : AREA - place);
+	io.count = 1 + below(room < area - place ? room : area - place);
 	return io;
 }
 
@@ -93,7 +99,7 @@ static bool transfer(const struct io *io, bool write)
 
 	if (done == size)
 		return true;
-	if (!faulty || (done < 0 && errno != EIO))
+	if (!faulty || (done < 0 && errno != EIO && errno != ENODATA))
 		err(1, "%s at sector %u", write ? "write" : "read", io->first);
 	++*errors;
 	return false;
@@ -164,22 +170,27 @@ static void *shared(size_t size)
 
 int main(int argc, char **argv)
 {
-	uint64_t *buffer = aligned_alloc(4096, (AREA + PAGE) * SECTOR);
+	uint64_t *buffer = aligned_alloc(4096, (FILL + PAGE) * SECTOR);
 	int status, failed = 0;
 
-	if (argc != 5 && argc != 6)
-		errx(2, "usage: DEVICE PROCESSES OPERATIONS SEED [faulty]");
-	faulty = argc == 6;
+	if (argc == 6 && !strcmp(argv[5], "faulty")) {
+		faulty = true;
+	} else if (argc == 6 && !strcmp(argv[5], "wide")) {
+		area = WIDE;
+		steps_per_seek = 2;
+	} else if (argc != 5) {
+		errx(2, "usage: DEVICE PROCESSES OPERATIONS SEED [faulty|wide]");
+	}
 	direct = open(argv[1], O_RDWR | O_DIRECT);
 	buffered = open(argv[1], O_RDWR);
-	sectors = shared(AREA * sizeof(*sectors));
+	sectors = shared(area * sizeof(*sectors));
 	errors = shared(sizeof(*errors));
 	if (direct < 0 || buffered < 0 || !buffer)
 		err(2, "%s", argv[1]);
 	posix_fadvise(buffered, 0, 0, POSIX_FADV_RANDOM);
-	for (unsigned int first = 0; first < AREA; first += AREA / 8)
+	for (unsigned int first = 0; first < area; first += FILL)
 		while (!sectors[first].ended)
-			do_write(&(struct io) { first, AREA / 8, .data = buffer });
+			do_write(&(struct io) { first, FILL, .data = buffer });
 
 	for (int n = 0; n < atoi(argv[2]); n++) {
 		pid_t pid = fork();
