@@ -11,10 +11,10 @@ echo 0 >/proc/sys/kernel/randomize_va_space
 # shellcheck disable=SC2034 # for the scripts
 cell_pages=128
 
-# plug_drive PROFILE[+eager] OPTION...
+# plug_drive PROFILE[+eager][+segments=N] OPTION...
 plug_drive() {
-	# shellcheck disable=SC2046 # a profile and its option
-	disk=$(../testdrive/testdrive add $(echo "$*" | sed 's/^\([a-z-]*\)+/\1 --/'))
+	# shellcheck disable=SC2046 # a profile and its options
+	disk=$(../testdrive/testdrive add $(echo "$1" | sed 's/+/ --/g' && shift && echo "$*"))
 	sys=/sys/block/$disk
 }
 

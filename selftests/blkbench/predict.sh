@@ -8,9 +8,10 @@
 attach "$1" --max-pages $cell_pages
 use_stock_scheduler "$1"
 vdisk train "$disk" >/dev/null
+# Before the recording, which would teach it the workload.
+vdisk save "$disk" /tmp/model
 mount_cold ro
 vdisk record "$disk" /tmp/trace -- ./workload "$2" "$3" /mnt >/dev/null
-vdisk save "$disk" /tmp/model
 detach
 vdisk simulate /tmp/model /tmp/trace >/tmp/ranks
 
