@@ -63,14 +63,24 @@ latency_row() {
 }
 
 latency_print() {
-	awk '{ printf "%-8s %-16s %8.1f %9.1f  %s\n", $1, $2, $4, $5, $3 }
-		$3 ~ /dads/ { printf "  DADS has %.2f of the best, %.2f after 3 s\n", $4 / best, $5 / later }
-		NR == 1 || $4 < best { best = $4 }
-		NR == 1 || $5 < later { later = $5 }' "$1"
+	awk '{ printf "%-8s %-16s %8.1f %9.1f %7.1f %6d%%  %s\n", $1, $2, $4, $5, $6, $7, $3 }' "$1"
+}
+
+media_row() {
+	on_platter 8 "for setup in stock cfq anticipatory redcap redcap+cfq redcap+anticipatory \
+		redcap+dads; do
+		./media.sh $* \$setup || exit; done"
+}
+
+media_print() {
+	awk '{ printf "%-8s %-16s %8.1f %9.2f %7.1f  %s\n", $1, $2, $4, $5, $6, $3 }' "$1"
 }
 
 measure_latency() {
-	printf '%-8s %-16s %8s %9s  %s\n' drive streams p99-ms after-3-s setup
+	printf '%-8s %-16s %8s %9s %7s %7s  %s\n' drive streams p99-ms after-3-s MiB/s kept setup
 	each_row latency_row latency_print "${drives[@]/%/ stream}" \
 		"${drives[@]/%/ buffered-stream}"
+	printf '\n%-8s %-16s %8s %9s %7s  %s\n' drive media-beside p99-ms MiB/s seconds setup
+	bring tar:tar
+	each_row media_row media_print "${drives[@]/%/ tree}" "${drives[@]/%/ tar}"
 }

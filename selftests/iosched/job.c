@@ -4,10 +4,11 @@
  *
  * One synchronous reader or writer. Prints its number of requests, then the
  * longest that one took and their 99th percentile, in milliseconds, and last
- * that percentile without the first three seconds.
+ * that percentile without the first three seconds. SIGUSR1 ends it early.
  */
 #include <err.h>
 #include <fcntl.h>
+#include <signal.h>
 #include <stdbool.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -32,6 +33,7 @@ struct histogram {
 };
 
 static struct histogram all, later;
+static volatile sig_atomic_t stopped;
 
 static const struct kind {
 	const char *name;
@@ -40,22 +42,28 @@ static const struct kind {
 	long step;	/* 0 is random */
 	bool forks;
 	bool writes_back;
+	bool syncs;
+	long rate;	/* bytes a second, which it catches up with after a delay */
 	long area;
 	int more_areas;	/* each AREA after the last */
 } kinds[] = {
 	{ "stream", O_RDONLY | O_DIRECT, 64 * KIB, 64 * KIB },
 	{ "buffered-stream", O_RDONLY, 64 * KIB, 64 * KIB },
+	{ "media", O_RDONLY, 64 * KIB, 64 * KIB, .rate = 4 * MIB },
 	{ "leap", O_RDONLY | O_DIRECT, 4 * KIB, 516 * KIB },
 	{ "lap", O_RDONLY | O_DIRECT, 4 * KIB, 516 * KIB, .area = 32 * MIB },
 	{ "stride", O_RDONLY | O_DIRECT, 4 * KIB, 12 * KIB },
 	{ "fork", O_RDONLY | O_DIRECT, 4 * KIB, 12 * KIB, .forks = true },
 	{ "random", O_RDONLY | O_DIRECT, 4 * KIB },
+	{ "fork-random", O_RDONLY | O_DIRECT, 4 * KIB, .forks = true },
 	{ "roam", O_RDONLY | O_DIRECT, 4 * KIB, .area = 20 * MIB },
 	{ "roam-widely", O_RDONLY, 4 * KIB, .area = 32 * MIB, .more_areas = 7 },
 	{ "direct-write", O_WRONLY | O_DIRECT, MIB, MIB },
 	{ "sync-write", O_WRONLY | O_DSYNC, 4 * KIB },
 	{ "buffered-write", O_WRONLY, MIB, MIB },
 	{ "background-write", O_WRONLY, 4 * KIB, .writes_back = true },
+	{ "commit", O_WRONLY | O_CREAT, 8 * KIB, 8 * KIB, .syncs = true },
+	{ "direct-commit", O_WRONLY | O_CREAT | O_DIRECT, 8 * KIB, 8 * KIB, .syncs = true },
 	{ }
 };
 
@@ -67,11 +75,18 @@ static double now(void)
 	return ts.tv_sec + ts.tv_nsec / 1e9;
 }
 
+static void stop(int signal)
+{
+	stopped = 1;
+}
+
 static void transfer(const struct kind *kind, int fd, void *buffer, off_t offset)
 {
 	if ((kind->flags & O_WRONLY ? pwrite(fd, buffer, kind->size, offset) :
 				      pread(fd, buffer, kind->size, offset)) != kind->size)
 		err(1, "%s", kind->name);
+	if (kind->syncs && fsync(fd))
+		err(1, "fsync");
 
 	/* In two steps, or the write would be a synchronous one. */
 	if (kind->writes_back &&
@@ -121,7 +136,7 @@ int main(int argc, char **argv)
 		errx(2, "usage: DEVICE KIND START_MIB SECONDS [THINK_US]");
 	start = atol(argv[3]) * MIB;
 	think = argc > 5 ? atol(argv[5]) : 0;
-	fd = open(argv[1], kind->flags);
+	fd = open(argv[1], kind->flags, 0600);
 	buffer = aligned_alloc(4 * KIB, kind->size);
 	if (fd < 0 || !buffer)
 		err(2, "%s", argv[1]);
@@ -129,12 +144,13 @@ int main(int argc, char **argv)
 
 	/* The high bits of a seed would not reach the offsets, and jobs would go in step. */
 	srand48(start / MIB);
+	signal(SIGUSR1, stop);
 	began = now();
 	end = began + atof(argv[4]);
-	for (n = 0; now() < end; n++) {
+	for (n = 0; now() < end && !stopped; n++) {
 		off_t offset = kind->step ? n * kind->step : lrand48() * kind->size;
 		off_t base = start + n % (kind->more_areas + 1) * AREA;
-		double sent = now(), took;
+		double sent = now(), took, early;
 
 		(kind->forks ? transfer_in_child : transfer)(kind, fd, buffer,
 							     base + offset % (kind->area ?: AREA));
@@ -145,6 +161,9 @@ int main(int argc, char **argv)
 			count(&later, took);
 		if (think)
 			usleep(think);
+		early = kind->rate ? began + (n + 1.0) * kind->size / kind->rate - now() : 0;
+		if (early > 0)
+			usleep(early * 1e6);
 	}
 	printf("%ld %.0f %.1f %.1f\n", n, longest * 1000, p99_ms(&all), p99_ms(&later));
 	return 0;

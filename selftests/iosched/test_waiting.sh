@@ -56,6 +56,79 @@ overtime() {
 	between "requests with overtime, in %" $((100 * total / without)) 300 100000
 }
 
+# crowd KIND JOBS SECONDS: their requests in all.
+crowd() {
+	for n in $(seq "$2"); do
+		start "crowd.$n" "$1" $((n * 1024)) "$3"
+	done
+	finish
+	cat "$scratch"/crowd.* | awk '{ sum += $1 } END { print sum }'
+}
+
+# volume PROFILE|null
+volume() {
+	if [ "$1" = null ]; then
+		new_null_disk iosched0 size=16384 irqmode=2 completion_nsec=6000000 \
+			hw_queue_depth=128
+	else
+		new_drive "$1" --size 128G
+	fi
+	echo 1 >"$sys/queue/rotational"
+}
+
+# keeps_up SCHEDULER PROFILE KIND JOBS SECONDS LEAST: in % of mq-deadline, on a new drive.
+keeps_up() {
+	volume "$2"
+	use_scheduler mq-deadline
+	stock=$(crowd "$3" "$4" "$5")
+	[ "$2" = null ] || volume "$2"
+	use_scheduler "$1"
+	between "in % of $stock" $((100 * $(crowd "$3" "$4" "$5") / stock)) "$6" 100000
+}
+
+# interrupts SCHEDULER BULLY
+interrupts() {
+	new_drive hdd-new --size 128G
+	use_scheduler "$1"
+	start light random 0 2.5 100000
+	sleep 0.5
+	crowd "$2" 6 2 >/dev/null
+	between "the light reader's longest wait" "$(longest_ms light)" 0 80
+	between "its requests" "$(requests light)" 21 25
+}
+
+# It begins late, and so has had no chance to pause.
+a_paced_reader_catches_up() {
+	new_drive hdd-new --size 128G
+	use_scheduler "$1"
+	start a roam 1024 2.5 500
+	start b roam 2048 2.5 500
+	sleep 0.5
+	start paced media 0 2
+	finish
+	between "its reads, of 128" "$(requests paced)" 115 129
+}
+
+# Each of these is light, but together they could keep the drive busy.
+light_readers_starve_nobody() {
+	new_drive hdd-new --size 128G
+	use_scheduler "$1"
+	for n in $(seq 16); do
+		start "$n" random $((n * 4000)) 3 100000
+	done
+	start heavy stream 0 3
+	finish
+	between "the stream's MiB/s" $(($(requests heavy) / 48)) 3 190
+}
+
+forking_earns_nothing() {
+	new_drive hdd-new --size 128G
+	use_scheduler "$1"
+	start forks fork-random 60000 2
+	crowd stream 4 2 >/dev/null
+	between "requests from a new process each" "$(requests forks)" 4 35
+}
+
 # merges SCHEDULER FIRST_KB STEP_KB
 merges() {
 	new_drive hdd-new --size 128G --depth 1
@@ -78,4 +151,7 @@ under_both "idling hdd-new stride 0 500 100000" "idling hdd-new random 0 90 110"
 	"gets_through sync-write stream" "gets_through background-write stream" \
 	"gets_through background-write fork" "gets_through sync-write buffered-write" \
 	"gets_through random roam" "gets_through stream roam" \
-	"gets_through background-write roam" overtime "merges 1024 4" "merges 1024 -4"
+	"gets_through background-write roam" overtime "merges 1024 4" "merges 1024 -4" \
+	"keeps_up null stream 12 1 97" "keeps_up array roam 8 0.5 90" \
+	"keeps_up hdd-new leap 8 3 90" "interrupts stream" "interrupts roam" \
+	a_paced_reader_catches_up light_readers_starve_nobody forking_earns_nothing
