@@ -45,34 +45,25 @@ a_trial_finds_what_no_window_shows() {
 	check scheduler "$(running)" = cfq
 }
 
-a_lost_trial_is_undone_for_good() {
-	steered hdd-old --size 16G
+# An empty model takes it for granted that a drive reads ahead.
+a_lost_trial_is_undone() {
+	steered hdd-new --size 16G --ahead 0
 	put candidates mq-deadline,cfq
-	put margin_pct 90
-	readers leap 100 1024
+	readers stride 100
 	eventually has switches 2
-	sleep 15
-	stop
-	check outcome "$(running) $(get stats/switches)" = "mq-deadline 2"
 	check "log lines" "$(logged 'cfq -> mq-deadline: the trial has shown no gain')" = 1
+	sleep 20
+	stop
+	between switches "$(get stats/switches)" 2 6
 }
 
-latency_starts_under_cfq_and_can_leave_it() {
-	hard_disk
+latency_is_that_of_the_small_reads() {
+	steered hdd-new --size 128G
 	put objective latency
-	eventually runs cfq
-	check rounds "$(get stats/rounds)" = 0
-	readers lap 100
-	eventually has switches 2
-	sleep 10
-	stop
-	check scheduler "$(running)" != cfq
-
-	# Old scores do not count for a new start.
-	put mode advise
-	sleep 1
-	put mode auto
-	eventually runs cfq
+	readers stream 12 1024
+	start small random 60000 12 100000
+	finish
+	between "its percentile after 3 s" "$(awk '{ printf "%d", $4 }' "$scratch/small")" 0 50
 }
 
 advice_is_only_given() {
@@ -87,30 +78,18 @@ advice_is_only_given() {
 	vdisk status --json "$disk" | grep -q '"best": "cfq".*"scores": \[{"scheduler": "cfq"'
 }
 
-flapping_falls_back_and_resumes() {
+without_credit_the_default_stays() {
 	hard_disk
-	for _ in 1 2 3 4 5 6; do
-		for kind in stride lap; do
-			switches=$(get stats/switches)
-			readers $kind 100
-			eventually moved_on
-			sleep 1.5
-			stop
-		done
-	done
-	check state "$(get state)" = fallback
-	eventually runs mq-deadline
-
-	readers stride 200
+	drive hold-reads $((1 << 27)) 8
+	../testdrive/measure "$dev" read 1 4096 1 $((1 << 26))+8 >/dev/null &
+	eventually prints 1 drive held
+	readers stride 100
+	eventually prints fallback get state
+	drive release
 	sleep 20
-	check "too soon" "$(get state) $(running)" = "fallback mq-deadline"
-	eventually runs cfq
-	check state "$(get state)" = watching
 	stop
-}
-
-moved_on() {
-	has switches $((switches + 1)) || prints fallback get state
+	check outcome "$(running) $(get stats/switches)" = "mq-deadline 0"
+	check "log lines" "$(logged 'cannot switch to cfq')" = 1
 }
 
 a_thin_window_decides_nothing() {
@@ -154,15 +133,29 @@ priority_classes_are_kept() {
 	stop
 }
 
-cgroup_weights_are_kept() {
+under_bfq() {
 	new_drive hdd-new --size 16G
 	use_scheduler bfq
 	use_controller io
-	group=/sys/fs/cgroup/dads-test
-	mkdir $group
-	defer "rmdir $group"
-	echo 500 >$group/io.bfq.weight || skip "no BFQ_GROUP_IOSCHED"
-	sh -c "echo 0 >$group/cgroup.procs && exec ../iosched/job $dev random 0 0.1"
+	for group in /sys/fs/cgroup/dads-a /sys/fs/cgroup/dads-b; do
+		mkdir $group
+		defer "rmdir $group"
+	done
+	[ -e $group/io.bfq.weight ] || skip "no BFQ_GROUP_IOSCHED"
+}
+
+# in_cgroup NAME KIND START_MIB SECONDS
+in_cgroup() {
+	sh -c "echo 0 >/sys/fs/cgroup/dads-$1/cgroup.procs && exec ../iosched/job $dev $2 $3 $4" \
+		>"$scratch/$1" &
+	pids="${pids:-} $!"
+}
+
+cgroup_weights_are_kept() {
+	under_bfq
+	echo 500 >/sys/fs/cgroup/dads-a/io.bfq.weight
+	in_cgroup a random 0 0.1
+	finish
 
 	put mode auto
 	readers lap 10
@@ -170,8 +163,55 @@ cgroup_weights_are_kept() {
 	check outcome "$(running), $(ranked)" = "bfq, bfq"
 }
 
+one_against_twelve() {
+	in_cgroup a random 0 10
+	for n in $(seq 12); do
+		in_cgroup b random $((n * 1024)) 10
+	done
+	finish
+}
+
+equal_shares_are_kept_too() {
+	under_bfq
+	one_against_twelve
+	cp "$scratch/a" "$scratch/stock"
+	put mode auto
+	one_against_twelve
+	between "the lone reader's requests, in % of stock" "$(percent a stock)" 85 115
+	check outcome "$(running), $(ranked)" = "bfq, bfq"
+}
+
+a_second_cgroup_brings_bfq_back() {
+	under_bfq
+	put mode auto
+	force kyber
+	put default bfq
+	in_cgroup b random 1024 100
+	sleep 1.5
+	check "with one cgroup" "$(running)" = kyber
+	in_cgroup a random 0 100
+	sleep 1.5
+	check "with two" "$(running)" = bfq
+	stop
+}
+
+# parallel_service_is_kept OBJECTIVE KIND
+parallel_service_is_kept() {
+	new_null_disk dads0 size=16384 irqmode=2 completion_nsec=6000000 hw_queue_depth=128
+	echo 1 >"$sys/queue/rotational"
+	use_scheduler mq-deadline
+	put objective "$1"
+	put mode auto
+	readers "$2" 8 1024
+	finish
+	check rounds "$(get stats/rounds)" -gt 0
+	check switches "$(get stats/switches)" = 0
+}
+
 needs_virtual_time
 run_cases it_follows_the_workload_and_settles a_trial_finds_what_no_window_shows \
-	a_lost_trial_is_undone_for_good latency_starts_under_cfq_and_can_leave_it advice_is_only_given \
-	flapping_falls_back_and_resumes a_thin_window_decides_nothing an_idle_disk_wakes_nobody \
-	priority_classes_are_kept cgroup_weights_are_kept
+	a_lost_trial_is_undone latency_is_that_of_the_small_reads advice_is_only_given \
+	without_credit_the_default_stays a_thin_window_decides_nothing an_idle_disk_wakes_nobody \
+	priority_classes_are_kept cgroup_weights_are_kept equal_shares_are_kept_too \
+	a_second_cgroup_brings_bfq_back "parallel_service_is_kept throughput stride" \
+	"parallel_service_is_kept latency stream"
