@@ -9,6 +9,7 @@
 
 # new_file_system PROFILE TYPE [MOUNT_OPTION]: in $mnt.
 new_file_system() {
+	grep -qw "$2" /proc/filesystems || modprobe "$2" || skip "no $2 in this kernel"
 	command -v "mkfs.$2" >/dev/null || skip "no mkfs.$2"
 	new_drive "$1" --size 2G
 	echo 1 >"$sys/queue/rotational"
