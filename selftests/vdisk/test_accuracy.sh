@@ -40,6 +40,39 @@ probes() {
 	grep -q '^probed 1' "$sys/vdisk/model"
 }
 
+# foretells MODEL PERCENT DEPTH BYTES COUNT PATTERN: the time of such reads on this disk.
+foretells() {
+	model=$1 percent=$2
+	shift 2
+	vdisk record "$disk" "$scratch/trace" -- ../testdrive/measure "$dev" read "$@" >"$scratch/us"
+	within "predicted ms of $*" "$(predicted_ms "$model" "$scratch/trace" mq-deadline)" \
+		$(($(head -n 1 "$scratch/us") * $3 / 1000)) "$percent"
+}
+
+# The model is saved before it has seen any of the work.
+training_is_enough() {
+	new_drive hdd-new --size 128G
+	vdisk train "$disk" >/dev/null
+	vdisk save "$disk" /tmp/vdisk.model
+	check segments "$(sed -n 's/^segments //p' /tmp/vdisk.model)" = 48
+	foretells /tmp/vdisk.model 30 1 8192 2000 900000+-8
+	foretells /tmp/vdisk.model 30 1 4096 2000 2000000+12
+}
+
+several_arms() {
+	new_drive array --size 128G
+	echo 1 >"$sys/vdisk/enabled"
+	io read 16 4096 300 random
+	io read 1 4096 400 random
+	io read 16 4096 600 random
+	vdisk save "$disk" "$scratch/model"
+	foretells "$scratch/model" 30 1 4096 201 random
+	foretells "$scratch/model" 30 12 4096 401 random
+	real=$(head -n 1 "$scratch/us")
+	new_twin "$scratch/model"
+	within "us on the twin" "$(../testdrive/measure "$dev" read 12 4096 401 random)" "$real" 30
+}
+
 # Readers of several kinds at once, on the disk $1. Prints milliseconds.
 mix() {
 	began=$(cut -d ' ' -f 1 /proc/uptime)
@@ -56,7 +89,12 @@ mix() {
 variant_agrees() {
 	if [ ! -e /tmp/vdisk.trace ]; then
 		new_drive hdd-new --size 128G
-		vdisk train "$disk" >/dev/null
+		if [ -e /tmp/vdisk.model ]; then
+			sed '/^id /d' /tmp/vdisk.model | vdisk load "$disk" -
+			echo 1 >"$sys/vdisk/enabled"
+		else
+			vdisk train "$disk" >/dev/null
+		fi
 		mix "$dev" >/dev/null
 		vdisk save "$disk" /tmp/vdisk.model
 		new_twin /tmp/vdisk.model
@@ -77,6 +115,6 @@ variant_agrees() {
 
 needs_virtual_time
 run_cases "fits hdd-new" "fits hdd-old" "fits ssd" "fits cloud" "probes hdd-new 37 300" \
-	"probes hdd-old 11 64" "probes hdd-new 100 1500" "variant_agrees none" \
-	"variant_agrees mq-deadline" "variant_agrees kyber" "variant_agrees bfq" \
-	"variant_agrees cfq" "variant_agrees anticipatory"
+	"probes hdd-old 11 64" "probes hdd-new 100 1500" training_is_enough several_arms \
+	"variant_agrees none" "variant_agrees mq-deadline" "variant_agrees kyber" \
+	"variant_agrees bfq" "variant_agrees cfq" "variant_agrees anticipatory"
