@@ -57,6 +57,28 @@ a_lost_trial_is_undone() {
 	between switches "$(get stats/switches)" 2 6
 }
 
+begin_a_trial() {
+	hard_disk
+	put window_ms 3000
+	readers stride 100
+	until runs cfq; do sleep 0.01; done
+	stop
+}
+
+a_trial_without_requests_is_lost() {
+	begin_a_trial
+	sleep 5
+	check scheduler "$(running)" = mq-deadline
+}
+
+a_choice_by_hand_ends_a_trial() {
+	begin_a_trial
+	use_scheduler none
+	put mode auto
+	sleep 5
+	check scheduler "$(running)" = none
+}
+
 latency_is_that_of_the_small_reads() {
 	steered hdd-new --size 128G
 	put objective latency
@@ -210,6 +232,7 @@ parallel_service_is_kept() {
 
 needs_virtual_time
 run_cases it_follows_the_workload_and_settles a_trial_finds_what_no_window_shows \
+	a_trial_without_requests_is_lost a_choice_by_hand_ends_a_trial \
 	a_lost_trial_is_undone latency_is_that_of_the_small_reads advice_is_only_given \
 	without_credit_the_default_stays a_thin_window_decides_nothing an_idle_disk_wakes_nobody \
 	priority_classes_are_kept cgroup_weights_are_kept equal_shares_are_kept_too \
