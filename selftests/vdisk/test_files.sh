@@ -67,6 +67,8 @@ bad_model() {
 bad_models_change_nothing() {
 	learned_drive
 	bad_model "line 27: the model is cut off" "\$d"
+	sed 's/^rotational 1/rotational 0\ncrowding 0/' version1.model >"$scratch/bad"
+	says "line .*crowding is only for" vdisk simulate "$scratch/bad" version1.trace
 	bad_model "line 1: the format is version 2" '1s/1/2/'
 	bad_model "line 1: not a vdisk model" '1s/.*/hello/'
 	bad_model "line 3: wrong disk" 's/^sectors.*/sectors 99/'
