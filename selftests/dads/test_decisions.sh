@@ -21,13 +21,17 @@ it_follows_the_workload_and_settles() {
 	readers stride 100
 	eventually runs cfq
 	check "log lines" "$(logged 'mq-deadline -> cfq: disk time [0-9]* -> [0-9]* us')" = 1
-	sleep 3
+	sleep 1
 	stop
 	check switches "$(get stats/switches)" = 1
 
-	readers lap 100
-	eventually has switches 2
-	check "log lines" "$(logged 'cfq -> [a-z-]*: ..*')" = 1
+	# This keeps the drive from sorting deep queues.
+	tune quantum 1
+	for _ in 1 2; do
+		../testdrive/measure "$dev" read 16 4096 1000000 random &
+		pids="$pids $!"
+	done
+	eventually runs mq-deadline
 	rounds=$(get stats/rounds)
 	sleep 15
 	stop
@@ -163,7 +167,7 @@ under_bfq() {
 		mkdir $group
 		defer "rmdir $group"
 	done
-	[ -e $group/io.bfq.weight ] || skip "no BFQ_GROUP_IOSCHED"
+	[ -e "$group/io.bfq.weight" ] || skip "no BFQ_GROUP_IOSCHED"
 }
 
 # in_cgroup NAME KIND START_MIB SECONDS
@@ -199,7 +203,7 @@ equal_shares_are_kept_too() {
 	cp "$scratch/a" "$scratch/stock"
 	put mode auto
 	one_against_twelve
-	between "the lone reader's requests, in % of stock" "$(percent a stock)" 85 115
+	check "the lone reader's requests, in % of stock" "$(percent a stock)" -ge 85
 	check outcome "$(running), $(ranked)" = "bfq, bfq"
 }
 

@@ -36,9 +36,9 @@ has_had_its_due() {
 }
 
 all_luns_are_there() {
-	disks=$(cd /sys/bus/pseudo/drivers/scsi_debug && ls adapter*/host*/target*/*/block |
-		grep '^sd')
-	[ "$(echo "$disks" | wc -l)" = 24 ]
+	set -- /sys/bus/pseudo/drivers/scsi_debug/adapter*/host*/target*/*/block/*
+	disks=$(for path; do basename "$path"; done)
+	[ $# = 24 ]
 }
 
 each_gets_its_rounds_and_switches() {

@@ -9,6 +9,7 @@
 #include <err.h>
 #include <fcntl.h>
 #include <signal.h>
+#include <stdatomic.h>
 #include <stdbool.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -33,7 +34,7 @@ struct histogram {
 };
 
 static struct histogram all, later;
-static volatile sig_atomic_t stopped;
+static atomic_bool stopped;
 
 static const struct kind {
 	const char *name;
