@@ -52,6 +52,7 @@ static const struct kind {
 	{ "buffered-stream", O_RDONLY, 64 * KIB, 64 * KIB },
 	{ "media", O_RDONLY, 64 * KIB, 64 * KIB, .rate = 4 * MIB },
 	{ "leap", O_RDONLY | O_DIRECT, 4 * KIB, 516 * KIB },
+	{ "bound", O_RDONLY | O_DIRECT, 4 * KIB, 2500 * KIB },
 	{ "lap", O_RDONLY | O_DIRECT, 4 * KIB, 516 * KIB, .area = 32 * MIB },
 	{ "stride", O_RDONLY | O_DIRECT, 4 * KIB, 12 * KIB },
 	{ "fork", O_RDONLY | O_DIRECT, 4 * KIB, 12 * KIB, .forks = true },

@@ -87,6 +87,16 @@ keeps_up() {
 	between "in % of $stock" $((100 * $(crowd "$3" "$4" "$5") / stock)) "$6" 100000
 }
 
+# Waiting has paid 20 times over, and would not be put on trial again for a minute.
+other_readers_get_another_trial() {
+	volume hdd-new
+	use_scheduler mq-deadline
+	stock=$(crowd bound 16 4)
+	use_scheduler "$1"
+	crowd stride 16 2 >/dev/null
+	between "in % of $stock" $((100 * $(crowd bound 16 4) / stock)) 80 100000
+}
+
 # interrupts SCHEDULER BULLY
 interrupts() {
 	new_drive hdd-new --size 128G
@@ -110,16 +120,23 @@ a_paced_reader_catches_up() {
 	between "its reads, of 128" "$(requests paced)" 115 129
 }
 
-# Each of these is light, but together they could keep the drive busy.
-light_readers_starve_nobody() {
+# beside_light_readers SCHEDULER: the requests of a stream. Each of the others is
+# light, but together they ask for more than the drive can do.
+beside_light_readers() {
 	new_drive hdd-new --size 128G
 	use_scheduler "$1"
-	for n in $(seq 16); do
-		start "$n" random $((n * 4000)) 3 100000
+	for n in $(seq 30); do
+		start "$n" random $((n * 4000)) 6 100000
 	done
-	start heavy stream 0 3
+	start heavy stream 0 6
 	finish
-	between "the stream's MiB/s" $(($(requests heavy) / 48)) 3 190
+	requests heavy
+}
+
+light_readers_starve_nobody() {
+	beside_light_readers mq-deadline >"$scratch/stock"
+	beside_light_readers "$1" >"$scratch/ours"
+	between "the stream, in % of mq-deadline" "$(percent ours stock)" 100 100000
 }
 
 forking_earns_nothing() {
@@ -154,5 +171,6 @@ under_both "idling hdd-new stride 0 500 100000" "idling hdd-new random 0 90 110"
 	"gets_through random roam" "gets_through stream roam" \
 	"gets_through background-write roam" overtime "merges 1024 4" "merges 1024 -4" \
 	"keeps_up null stream 12 1 97" "keeps_up array leap 8 1 80" \
+	"keeps_up hdd-new bound 16 3 80" other_readers_get_another_trial \
 	"interrupts stream" "interrupts roam" \
 	a_paced_reader_catches_up light_readers_starve_nobody forking_earns_nothing
