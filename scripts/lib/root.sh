@@ -23,6 +23,11 @@ install_program() {
 	install_libraries "$2" "$2/sbin/$1"
 }
 
+# make_tool [MAKE_ARGUMENT...]: $work/vdisk, which runs here as well as in a guest.
+make_tool() {
+	make -C "$src/tools/vdisk" OUTPUT="$work" CFLAGS="-O2 -Werror" LDFLAGS=-static "$@"
+}
+
 make_root() {
 	local root=$work/root name binaries
 
@@ -37,8 +42,7 @@ make_root() {
 		[[ -e $root/bin/$name || -e $root/sbin/$name ]] || ln -s busybox "$root/bin/$name"
 	done
 	install_selftests "$root"
-	make -C "$src/tools/vdisk" OUTPUT="$work" CFLAGS="-O2 -Werror" LDFLAGS=-static \
-		install DESTDIR="$root" prefix=
+	make_tool install DESTDIR="$root" prefix=
 
 	mapfile -t binaries < <(find "$root" -type f -perm -u+x)
 	install_libraries "$root" "${binaries[@]}"

@@ -7,6 +7,7 @@
 #   BUSY_SECONDS SAVED_MS SPENT_MS PREFETCHED_MIB BYSTANDER_P99_MS
 #
 # on one line, with "-" for what this drive, kernel or workload does not have.
+# With $RECORD set, blktrace records the job into that folder.
 
 . ./lib.sh
 
@@ -74,6 +75,13 @@ run_job() {
 	"$@"
 }
 
+start_recording() {
+	mkdir -p "$RECORD"
+	blktrace -d "/dev/$disk" -D "$RECORD" -o job -b 4096 >/dev/null &
+	recorder=$!
+	sleep 0.5
+}
+
 [ $# = 4 ] || [ $# = 5 ] || refuse "usage: DRIVE WORKLOAD PROCESSES SETUP [ANGLE]"
 cell="$1 $2 $3 $4" profile=$1 job=${2%%+*} processes=$3 setup=$4 angle=${5:-}
 conditions=${2#"$job"} keeper=
@@ -127,10 +135,12 @@ swapoff)
 esac
 if under full; then fill_page_cache; else echo 3 >/proc/sys/vm/drop_caches; fi
 
+[ -z "${RECORD:-}" ] || start_recording
 before=$(counters)
 [ -z "$angle" ] || [ "$profile" = disk ] || drive angle "$angle"
 figures=$(run_job "$@")
 after=$(counters)
+[ -z "${RECORD:-}" ] || { kill -TERM "$recorder" && wait "$recorder"; }
 
 # shellcheck disable=SC2086 # into one line
 echo $before $after $figures | awk -v cell="$cell" -v redcap="$(hit_rate) $(wasted_kb)" '

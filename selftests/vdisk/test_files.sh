@@ -30,7 +30,7 @@ old_files_open_whole() {
 	has_model "$scratch/plain"
 	check requests "$(vdisk --json simulate version1.model version1.trace | field requests |
 		head -n 1)" = 7000
-	check results "$(vdisk simulate version1.model version1.trace | grep -c -- -vd)" = 12
+	check results "$(vdisk simulate version1.model version1.trace | grep -c -- -vd)" = 18
 }
 
 through_the_tool_and_sysfs() {

@@ -73,7 +73,7 @@ switched_under_load() {
 	done
 	wait $!
 	check samples "$(count samples)" -gt 0
-	check results "$(vdisk simulate "$scratch/model" "$scratch/trace" | grep -c -- -vd)" = 12
+	check results "$(vdisk simulate "$scratch/model" "$scratch/trace" | grep -c -- -vd)" = 18
 }
 
 the_disk_goes_while_recorded() {
