@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * measure DEVICE read|write|sync-write DEPTH BYTES COUNT random|START+STEP
+ * measure DEVICE read|write|sync-write DEPTH BYTES COUNT random[:AREA]|START+STEP
  *
  * Direct I/O at a steady depth. Prints the mean time per request in
- * microseconds. START and STEP are in KiB, and STEP may be negative.
+ * microseconds. AREA, START and STEP are in KiB, and STEP may be negative.
  */
 #include <err.h>
 #include <fcntl.h>
@@ -24,7 +24,7 @@ static double now_us(void)
 
 int main(int argc, char **argv)
 {
-	long depth, size, count, start = 0, step = 0, sent = 0, done = 0;
+	long depth, size, count, start = 0, step = 0, area = 0, sent = 0, done = 0;
 	bool scatter, writing;
 	struct io_uring ring;
 	off_t blocks;
@@ -33,12 +33,13 @@ int main(int argc, char **argv)
 	int fd;
 
 	if (argc != 7)
-		errx(2, "usage: DEVICE read|write|sync-write DEPTH BYTES COUNT random|START+STEP");
+		errx(2, "usage: DEVICE read|write|sync-write DEPTH BYTES COUNT %s",
+		     "random[:AREA]|START+STEP");
 	writing = strcmp(argv[2], "read");
 	depth = atol(argv[3]);
 	size = atol(argv[4]);
 	count = atol(argv[5]);
-	scatter = !strcmp(argv[6], "random");
+	scatter = !strcmp(argv[6], "random") || sscanf(argv[6], "random:%ld", &area) == 1;
 	if (depth < 1 || size < 512 || count < 1 ||
 	    (!scatter && sscanf(argv[6], "%ld+%ld", &start, &step) != 2))
 		errx(2, "bad argument");
@@ -46,7 +47,7 @@ int main(int argc, char **argv)
 	fd = open(argv[1], O_RDWR | O_DIRECT | (strcmp(argv[2], "sync-write") ? 0 : O_DSYNC));
 	if (fd < 0)
 		err(1, "%s", argv[1]);
-	blocks = lseek(fd, 0, SEEK_END) / size;
+	blocks = (area ? area * 1024 : lseek(fd, 0, SEEK_END)) / size;
 	buffer = aligned_alloc(4096, size);
 	if (!buffer || io_uring_queue_init(depth, &ring, 0))
 		errx(1, "out of memory");
