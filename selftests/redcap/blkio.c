@@ -221,6 +221,35 @@ static int do_sg_stop(void)
 	return scsi(start_stop_unit, sizeof(start_stop_unit), SG_DXFER_NONE);
 }
 
+static int parse_hex(const char *text, unsigned char *bytes, int room)
+{
+	int length = 0, used;
+
+	for (; length < room && sscanf(text, "%2hhx%n", &bytes[length], &used) == 1; text += used)
+		length++;
+	if (*text)
+		errx(2, "not hex, or too long: %s", text);
+	return length;
+}
+
+/* sg-raw CDB [DATA], in hex: fails only if the command cannot be sent. */
+static int do_sg_raw(void)
+{
+	unsigned char cdb[16], data[SECTOR] = { };
+	struct sg_io_hdr io = {
+		.interface_id = 'S',
+		.cmdp = cdb,
+		.cmd_len = parse_hex(args[0], cdb, sizeof(cdb)),
+		.dxfer_direction = args[1] ? SG_DXFER_TO_DEV : SG_DXFER_FROM_DEV,
+		.dxferp = data,
+		.dxfer_len = sizeof(data),
+	};
+
+	if (args[1])
+		parse_hex(args[1], data, sizeof(data));
+	return ioctl(fd, SG_IO, &io);
+}
+
 static int do_nvme_write(void)
 {
 	struct nvme_passthru_cmd cmd = {
@@ -231,12 +260,13 @@ static int do_nvme_write(void)
 	return ioctl(fd, NVME_IOCTL_IO_CMD, &cmd);
 }
 
-/* nvme-admin OPCODE: fails only if the command cannot be sent. */
+/* nvme-admin OPCODE [CDW10]: fails only if the command cannot be sent. */
 static int do_nvme_admin(void)
 {
 	static char page[4096];
 	struct nvme_passthru_cmd cmd = {
 		.opcode = sector, .nsid = 1, .addr = (uintptr_t)page, .data_len = sizeof(page),
+		.cdw10 = count,
 	};
 
 	return ioctl(fd, NVME_IOCTL_ADMIN_CMD, &cmd) < 0;
@@ -263,6 +293,7 @@ static const struct command {
 	{ "sg-zero", 2, O_RDWR, do_sg_zero },
 	{ "sg-poll", 0, O_RDONLY, do_sg_poll },
 	{ "sg-stop", 0, O_RDWR, do_sg_stop },
+	{ "sg-raw", 1, O_RDWR, do_sg_raw },
 	{ "nvme-write", 3, O_RDWR, do_nvme_write },
 	{ "nvme-admin", 1, O_RDWR, do_nvme_admin },
 	{ }

@@ -1,7 +1,7 @@
 #!/bin/sh
 # SPDX-License-Identifier: GPL-2.0-only
 # Changes to a disk that are not write bios.
-# guest: --nvme
+# guest: --nvme --nvme --drive virtio
 # flavours: guest debug full
 
 # shellcheck source=selftests/redcap/lib.sh
@@ -70,40 +70,107 @@ sg_write_while_a_piece_is_booked() {
 	io expect 400 8 2
 }
 
+# keeps COMMAND... and empties COMMAND...: the cache is warm before and after.
+keeps() {
+	lost=$(count invalidated_kb)
+	"$@"
+	check "KiB lost to $*" $(($(count invalidated_kb) - lost)) = 0
+}
+
+empties() {
+	lost=$(count invalidated_kb)
+	"$@"
+	check "KiB lost to $*" $(($(count invalidated_kb) - lost)) = 120
+	warm
+}
+
+# ata COMMAND FEATURE LBA_LOW [DATA], in hex
+ata() {
+	io sg-raw "85 0a 06 00 $2 00 01 00 $3 00 4f 00 c2 00 $1 00" ${4:+"$4"}
+}
+
+# action OPCODE SERVICE_ACTION, in hex
+action() {
+	io sg-raw "$1 $2 00 00 00 00 00 00 00 00 00 00 00 20 00 00"
+}
+
+# The disk refuses most of these commands, but nobody knows that when they start.
 sg_polls_keep_the_cache() {
 	cached_scsi_disk
 	warm
-	io sg-poll
-	counts invalidated_kb 0
+	keeps io sg-poll
+	keeps io sg-raw "b7 0c 00 00 00 00 00 00 00 08 00 00" # READ DEFECT DATA(12)
+	keeps io sg-raw "1d 20 00 00 00 00"                   # a short self-test
+	keeps action 9e 10                                    # READ CAPACITY(16)
+	keeps action 9e 17                                    # GET PHYSICAL ELEMENT STATUS
+	keeps action a3 0c                                    # REPORT SUPPORTED OPERATION CODES
 }
 
-# Only in a guest whose NVMe disk was made for this test.
-cached_nvme_disk() {
-	grep -qs '^blktune-' /sys/block/nvme0n1/device/serial || skip "no NVMe disk of ours"
-	use_disk nvme0n1
+ata_polls_keep_the_cache() {
+	cached_scsi_disk
+	warm
+	keeps ata b0 d0 00               # SMART READ DATA
+	keeps ata b0 d4 02               # a long self-test
+	keeps ata b0 d6 e0 "05 00 01 00" # SCT: the temperature's history
+	keeps ata b0 d6 e0 "03 00 02 00" # SCT: the limit on error recovery
+	keeps ata 3f 00 e0 "04 00 02 00" # SCT by WRITE LOG EXT: the state of a feature
+}
+
+sg_subcommands_that_destroy_data() {
+	cached_scsi_disk
+	warm
+	empties action 9e 18                  # REMOVE ELEMENT AND TRUNCATE
+	empties action 9e 19                  # RESTORE ELEMENTS AND REBUILD
+	empties action a3 1f                  # the vendor's
+	empties io sg-raw "1d 05 00 00 00 00" # a self-test that may write
+	empties ata b0 e1 00                  # the vendor's
+	empties ata b0 d4 40                  # the vendor's test
+	empties ata b0 d6 e0 "02 00 01 00"    # SCT Write Same
+	empties ata 3f 00 e0 "01 00 02 00"    # SCT Write Long
+	empties ata b0 d6 e1 "05 00 01 00"    # the data of either
+}
+
+# cached_guest_disk N: only in a guest whose disks were made for this test.
+cached_guest_disk() {
+	use_guest_disk "$1" || skip "no disk of ours"
 	defer "echo off >$sys/redcap/mode"
 	io write 0 8192 1
 	turn_on
 	warm
 }
 
+virtio_serial_keeps_the_cache() {
+	cached_guest_disk 2
+	keeps grep -q blktune "$sys/serial"
+}
+
 nvme_write() {
-	cached_nvme_disk
+	cached_guest_disk 0
 	io nvme-write 400 8 2
 	io expect 400 8 2
 }
 
 nvme_admin() {
-	cached_nvme_disk
-	identify=0x06 security_send=0x81 format=0x80
-	lost=$(count invalidated_kb)
-	io nvme-admin $identify
-	counts invalidated_kb "$lost"
-	io nvme-admin $security_send
-	counts invalidated_kb $((lost + 120))
-	warm
+	cached_guest_disk 0
+	identify=0x06 set_features=0x09 self_test=0x14 security_send=0x81 format=0x80
+	keeps io nvme-admin $identify
+	keeps io nvme-admin $self_test 1
+	# The vendor's test and feature
+	empties io nvme-admin $self_test 0xe
+	empties io nvme-admin $set_features 0xc0
+	empties io nvme-admin $security_send
 	io nvme-admin $format
 	io expect 400 8 0
+}
+
+nvme_admin_leaves_other_disks_alone() {
+	use_guest_disk 1 || skip "no disk of ours"
+	other=$dev format=0x80
+	cached_guest_disk 0
+	keeps ./blkio "$other" nvme-admin $format
+	cached_drive
+	warm
+	keeps ./blkio "$other" nvme-admin $format
 }
 
 # A read-only loop device over a file of version 1, beside one of version 2.
@@ -234,7 +301,9 @@ multipath_by_bios_is_not_served() {
 run_cases "sg_after_a_piece sg-write 2" "sg_after_a_piece sg-zero 0" \
 	sg_write_held_while_a_neighbour_is_read sg_write_while_a_piece_is_in_the_drive \
 	sg_write_while_a_piece_is_booked sg_polls_keep_the_cache \
-	nvme_write nvme_admin loop_change_fd resize "emptied_by io flushbuf" \
+	ata_polls_keep_the_cache sg_subcommands_that_destroy_data virtio_serial_keeps_the_cache \
+	nvme_write nvme_admin nvme_admin_leaves_other_disks_alone \
+	loop_change_fd resize "emptied_by io flushbuf" \
 	"emptied_by last_close" "emptied_by drop_caches" "emptied_by suspend" \
 	"changed_under_a_piece io flushbuf" "changed_under_a_piece drop_caches" \
 	"cancelled_by io flushbuf" only_a_switch_by_dads_keeps_the_cache \
