@@ -85,6 +85,63 @@ bad_models_change_nothing() {
 	has_model "$scratch/own"
 }
 
+comments_may_follow_a_statement() {
+	new_drive hdd-new --size 1G
+	grep -v '^#' version1.model >"$scratch/plain"
+	sed "s/\$/ # mine/; /^depth/s/ #/#/; /^budget/s/\$/$(seq -s '' 500)/" "$scratch/plain" |
+		vdisk load "$disk" -
+	has_model "$scratch/plain"
+	# An id is taken as it is.
+	sed '1a id #1#2 # mine' version1.model | vdisk simulate - version1.trace >/dev/null
+	sed '1a id #1 2' version1.model >"$scratch/bad"
+	says "'2' is a word too many" vdisk simulate "$scratch/bad" version1.trace
+}
+
+# write_padded BYTES TEXT: version1.model with no last newline in that many, and then TEXT.
+write_padded() {
+	{
+		yes '' | head -c $(($1 + 1 - $(wc -c <version1.model)))
+		printf "%s$2" "$(cat version1.model)"
+	} >"$scratch/padded"
+	dd if="$scratch/padded" of="$sys/vdisk/model" bs=4k status=none
+}
+
+# sysfs takes a page at a time, and does not say which is the last.
+models_that_end_near_a_page_boundary() {
+	new_drive hdd-new --size 1G
+	grep -v '^#' version1.model >"$scratch/new"
+	sed 's/^samples.*/samples 7/' "$scratch/new" >"$scratch/old"
+	for bytes in 4095 4096 4097 8192; do
+		for text in '' '\n# a comment\n' ' # a comment'; do
+			vdisk load "$disk" "$scratch/old"
+			write_padded $bytes "$text"
+			has_model "$scratch/new"
+		done
+	done
+}
+
+bad_text_in_a_later_page_changes_nothing() {
+	new_drive hdd-new --size 1G
+	refused write_padded 4095 '\nmore'
+	says "it has no model" vdisk save "$disk" -
+
+	grep -v '^#' version1.model | sed 's/^samples.*/samples 7/' >"$scratch/old"
+	vdisk load "$disk" "$scratch/old"
+	for text in '\nmore' 'less' '\n#%5000s\nmore'; do
+		for bytes in 4095 4096; do
+			refused write_padded $bytes "$text"
+			has_model "$scratch/old"
+		done
+	done
+	last_logged "text after 'end'"
+
+	# This write cannot fail, as more might follow.
+	yes '' | head -c 4096 >"$scratch/cut"
+	dd if="$scratch/cut" of="$sys/vdisk/model" bs=4k status=none
+	cmp "$sys/vdisk/model" "$scratch/old"
+	last_logged "was dropped"
+}
+
 another_disk_of_the_same_size() {
 	new_scsi_disk
 	echo 1 >"$sys/vdisk/enabled"
@@ -188,4 +245,6 @@ fuzzed_files() {
 }
 
 run_cases old_files_open_whole through_the_tool_and_sysfs bad_models_change_nothing \
+	comments_may_follow_a_statement models_that_end_near_a_page_boundary \
+	bad_text_in_a_later_page_changes_nothing \
 	another_disk_of_the_same_size bad_traces foreign_traces validate fuzzed_files
