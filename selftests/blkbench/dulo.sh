@@ -36,6 +36,11 @@ search | scans) new_file set 1 ;;
 matrix) new_file swap 512 && mkswap /mnt/swap >/dev/null && swapon /mnt/swap ;;
 *) new_file set 128 ;;
 esac
+if [ "$2" = turns-ssd ]; then
+	plug_drive ssd --size 512M
+	use_stock_scheduler ssd
+	ln -s "/dev/$disk" /mnt/ssd
+fi
 echo 3 >/proc/sys/vm/drop_caches
 echo "$4" >$dulo/enabled
 

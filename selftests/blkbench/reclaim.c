@@ -4,6 +4,7 @@
  *
  * Run a workload that is about what stays in memory, and print the seconds it
  * took. DIR has the benchmark's files for eight processes, and the file "set".
+ * For turns-ssd, "ssd" there leads to a disk.
  */
 #include <err.h>
 #include <fcntl.h>
@@ -38,21 +39,25 @@ static int open_or_die(const char *path)
 	return fd;
 }
 
+static void scan(const char *path)
+{
+	int fd = open_or_die(path);
+	ssize_t got;
+
+	do
+		got = read(fd, buffer, sizeof(buffer));
+	while (got > 0);
+	if (got || close(fd))
+		err(1, "%s", path);
+}
+
 static void scan_files(int count)
 {
 	char path[32];
-	ssize_t got;
 
 	for (int n = 1; n <= count; n++) {
-		int fd;
-
 		snprintf(path, sizeof(path), "%d/file", n);
-		fd = open_or_die(path);
-		do
-			got = read(fd, buffer, sizeof(buffer));
-		while (got > 0);
-		if (got || close(fd))
-			err(1, "%s", path);
+		scan(path);
 	}
 }
 
@@ -75,6 +80,18 @@ static void in_turns(int scattered, int files)
 		scatter("set", scattered);
 		scan_files(files);
 	}
+}
+
+static void in_turns_with_ssd(void)
+{
+	/* The last close would drop the disk's pages. */
+	int fd = open_or_die("ssd");
+
+	for (int round = 0; round < ROUNDS; round++) {
+		scatter("set", SET_SIZE);
+		scan("ssd");
+	}
+	close(fd);
 }
 
 /* Twelve bytes, as in the usual two arrays. */
@@ -125,6 +142,8 @@ int main(int argc, char **argv)
 	clock_gettime(CLOCK_MONOTONIC, &began);
 	if (!strcmp(argv[1], "turns"))
 		in_turns(SET_SIZE, 8);
+	else if (!strcmp(argv[1], "turns-ssd"))
+		in_turns_with_ssd();
 	else if (!strcmp(argv[1], "scans"))
 		in_turns(0, 8);
 	else if (!strcmp(argv[1], "fits"))

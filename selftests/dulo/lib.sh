@@ -78,12 +78,16 @@ new_cgroup() {
 	echo "$2M" >"$cgroup/memory.max"
 }
 
-# pages ARGUMENT...: in $cgroup, if there is one.
-pages() {
+# in_cgroup COMMAND...: in $cgroup, if there is one.
+in_cgroup() {
 	(
 		[ -z "${cgroup:-}" ] || echo 0 >"$cgroup/cgroup.procs"
-		exec ./pages "$@"
+		exec "$@"
 	)
+}
+
+pages() {
+	in_cgroup ./pages "$@"
 }
 
 # under_both CASE...: run each with the LRU's name as its first argument.

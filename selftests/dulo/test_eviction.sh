@@ -25,6 +25,67 @@ outlast_a_scan() {
 	between "% of the scattered pages" "$(pages resident "$mnt/one" 64)" 95 100
 }
 
+# beside_an_ssd LRU MIB STEP: every STEPth page of a hard disk's file has been read.
+# The SSD is $dev, and kept open so that its page cache stays.
+beside_an_ssd() {
+	use_lru "$1"
+	new_files one:4
+	new_null_disk dulo-ssd "size=$2" blocksize=4096
+	exec 3<"$dev"
+	new_cgroup small 12
+	turn 1
+	pages scatter "$mnt/one" "$3"
+}
+
+scan_ssd() {
+	in_cgroup dd if="$dev" of=/dev/null bs=64k status=none
+}
+
+read_ssd_by_pages() {
+	pages litter "$dev" 1
+}
+
+write_ssd() {
+	in_cgroup dd if=/dev/zero of="$dev" bs=64k count=384 conv=fsync status=none
+}
+
+# outlast_an_ssd LRU COMMAND
+outlast_an_ssd() {
+	beside_an_ssd "$1" 24 16
+	$2
+	between "% of the scattered pages" "$(pages resident "$mnt/one" 16)" 95 100
+}
+
+sectors_read() {
+	awk '{ print $3 }' "$sys/stat"
+}
+
+# The loop fits once the idle pages have gone. Their credit alone would last 32 trips.
+a_loop_on_an_ssd_is_let_in() {
+	beside_an_ssd "$1" 11 2
+	for _ in $(seq 8); do
+		before=$(sectors_read)
+		scan_ssd
+	done
+	check pages_spared "$(count pages_spared)" -gt 0
+	check "sectors read in the last pass" $(($(sectors_read) - before)) = 0
+}
+
+swap_on_an_ssd_is_left_alone() {
+	use_lru "$1"
+	new_files one:1
+	new_drive ram --size 24M --depth 8 --pin
+	mkswap "$dev" >/dev/null
+	swapon "$dev"
+	defer "swapoff $dev"
+	turn 1
+	pages scatter "$mnt/one" 64
+	new_cgroup small 4
+	pages swap 5 64 >/dev/null
+	check "KiB swapped in" "$(drive read_kb)" -gt 10000
+	check pages_spared "$(count pages_spared)" = 0
+}
+
 only_where_the_disk_seeks_and_while_on() {
 	set_up "$1"
 	for state in 0:1 1:0; do
@@ -119,4 +180,6 @@ anonymous_pages_outlast_a_sweep_of_swap() {
 under_both "outlast_a_scan scatter" "outlast_a_scan fault" only_where_the_disk_seeks_and_while_on \
 	idle_pages_age_out_and_used_ones_do_not random_reads_are_left_alone \
 	spared_pages_give_way_to_a_task mapped_ones_give_way_too a_ttl_stops_it_under_mglru \
-	anonymous_pages_outlast_a_sweep_of_swap
+	anonymous_pages_outlast_a_sweep_of_swap "outlast_an_ssd scan_ssd" \
+	"outlast_an_ssd read_ssd_by_pages" "outlast_an_ssd write_ssd" a_loop_on_an_ssd_is_let_in \
+	swap_on_an_ssd_is_left_alone

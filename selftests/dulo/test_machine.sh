@@ -66,12 +66,12 @@ the_tables_are_small_and_shrink() {
 	turn 1
 	ram_kb=$(awk '$1 == "MemTotal:" { print $2 }' /proc/meminfo)
 	pages litter "$dev" 2
-	full=$(cat $dulo/table_kb)
-	between table_kb "$full" $((ram_kb / 400)) $((ram_kb / 200))
+	between table_kb "$(cat $dulo/table_kb)" $((ram_kb / 400)) $((ram_kb / 200))
 
 	pages hold $(($(awk '$1 == "MemAvailable:" { print $2 }' /proc/meminfo) / 1024 - 8))
 	check extents_shrunk "$(count extents_shrunk)" -gt 0
-	between "table_kb after pressure" "$(cat $dulo/table_kb)" 0 $((full / 2))
+	# The marks, the trays and the bank stay, and take 0.17% of RAM.
+	between "table_kb after pressure" "$(cat $dulo/table_kb)" 0 $((ram_kb / 500))
 }
 
 case $dulo_boot in
