@@ -1,7 +1,8 @@
 # SPDX-License-Identifier: GPL-2.0-only
 # shellcheck shell=bash
 # shellcheck disable=SC2154 # shares variables with scripts/test
-# dm-writecache in a guest that is killed. Its side is selftests/writecache/crash.sh.
+# dm-writecache beside the stock target: in a guest that is killed, and under the same
+# loads. The guest's side is crash.sh and parity.sh in selftests/writecache.
 
 # stock_target FLAVOUR: build the target without the series, as $crash/stock.ko.
 stock_target() {
@@ -38,6 +39,10 @@ crash_check() {
 	crash_boot "cd /selftests/writecache && ./crash.sh check ${counts[*]}"
 }
 
+stock_parity() {
+	crash_boot "cd /selftests/writecache && ./parity.sh"
+}
+
 # run_crash FLAVOUR
 # shellcheck disable=SC2034 # ktap_case counts in $cases
 run_crash() {
@@ -45,8 +50,9 @@ run_crash() {
 
 	crash=$(mktemp -d "$run/crash.XXXXXX")
 	truncate -s 48M "$crash/origin" "$crash/cache"
-	echo 1..3
+	echo 1..4
 	ktap_case "$crash/log" "the stock target builds" stock_target "$1" &&
 		ktap_case "$crash/log" "writes under every policy" crash_write &&
-		ktap_case "$crash/log" "both targets find what was synced" crash_check
+		ktap_case "$crash/log" "both targets find what was synced" crash_check &&
+		ktap_case "$crash/log" "by default both send the same requests" stock_parity
 }

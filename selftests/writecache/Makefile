@@ -3,7 +3,7 @@ CFLAGS += -O2 -Wall
 LDLIBS += -lm
 
 TEST_PROGS := $(wildcard test_*.sh)
-TEST_PROGS_EXTENDED := crash.sh
+TEST_PROGS_EXTENDED := crash.sh parity.sh
 TEST_GEN_FILES := skew
 TEST_FILES := lib.sh config settings
 NEEDS := testdrive

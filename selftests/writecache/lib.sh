@@ -7,7 +7,7 @@
 
 export DM_DISABLE_UDEV=1
 # shellcheck disable=SC2034 # for the tests
-cached=/dev/mapper/blktune-wc
+cached=/dev/mapper/blktune-wc parameters=/sys/module/dm_writecache/parameters
 
 command -v dmsetup >/dev/null || skip_all "no dmsetup"
 dmsetup targets 2>/dev/null | grep -q '^writecache ' || modprobe dm-writecache 2>/dev/null ||
@@ -15,9 +15,23 @@ dmsetup targets 2>/dev/null | grep -q '^writecache ' || modprobe dm-writecache 2
 # Built in or as a module, the policies have this symbol.
 grep -qw wc_policy_create /proc/kallsyms || skip_all "no cleaning policies"
 
+defaults() {
+	(cd $parameters && cat cleaning_policy track_size hot_size idle_delay | xargs)
+}
+
+[ -n "${own_machine:-}" ] || prints "lru 512 auto 0" defaults ||
+	skip_all "this machine has default settings of its own"
+
 # table OPTION...: for $origin and $cache.
 table() {
-	echo "0 $(blockdev --getsz "$origin") writecache s $origin $cache ${block:-4096} $# $*"
+	echo "0 $(blockdev --getsz "$origin") ${target:-writecache} s $origin $cache" \
+		"${block:-4096} $# $*"
+}
+
+# create OPTION...: at $cached.
+create() {
+	dmsetup create blktune-wc --table "$(table "$@")"
+	defer "[ ! -e $cached ] || dmsetup remove --retry blktune-wc"
 }
 
 # new_cache ORIGIN_PROFILE CACHE_MIB OPTION...: at $cached, over 16 MiB.
@@ -27,14 +41,17 @@ new_cache() {
 	new_drive "${fast:-ram}" --size "$2M"
 	cache=$dev
 	shift 2
-	dmsetup create blktune-wc --table "$(table "$@")"
-	defer "dmsetup remove --retry blktune-wc"
+	create "$@"
 }
 
 # put KIB LENGTH_KIB: in one write.
 put() {
 	yes | dd of="$cached" bs="$2k" seek=$(($1 * 1024)) count=1 iflag=fullblock \
 		oflag=direct,seek_bytes conv=fsync status=none
+}
+
+commit() {
+	dd if=/dev/null of="$cached" conv=fsync,notrunc status=none
 }
 
 tell() {

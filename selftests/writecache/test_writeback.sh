@@ -24,7 +24,7 @@ an_overwrite_is_flushed() {
 	eventually prints 1 drive held
 
 	before=$(cache_flushes)
-	dd if=/dev/null of="$cached" conv=fsync,notrunc status=none
+	commit
 	check "flushes of the cache" "$(cache_flushes)" -gt "$before"
 }
 
@@ -39,8 +39,7 @@ one_copy_fails_and_a_later_one_does_not() {
 	printf '0 8 error\n8 32760 linear %s 8\n' "$dev" | dmsetup create blktune-origin
 	defer "dmsetup remove --retry blktune-origin"
 	origin=/dev/mapper/blktune-origin
-	dmsetup create blktune-wc --table "$(table)"
-	defer "dmsetup remove --retry blktune-wc"
+	create
 	put 0 4
 	put 1024 4
 	drive hold-writes 2048 8
