@@ -105,6 +105,9 @@ a_stored_setting_can_be_cleared() {
 	run_lvm lvchange --cachesettings "" blktune/wc
 	run_lvm lvchange -ay blktune/wc
 	check table "$(options)" = 0
+	run_lvm lvchange --cachesettings high_watermark=60 blktune/wc
+	run_lvm lvchange --refresh blktune/wc
+	check "a stock setting" "$(options)" = "2 high_watermark 60"
 	./skew check-skewed "$cached" 8 50
 }
 
