@@ -4,6 +4,6 @@ CFLAGS += -O2 -Wall
 TEST_PROGS := $(wildcard test_*.sh)
 TEST_GEN_FILES := fuzz
 TEST_FILES := lib.sh config settings version1.model version1.trace
-NEEDS := testdrive iosched
+NEEDS := testdrive iosched redcap
 
 include ../testdrive/needs.mk

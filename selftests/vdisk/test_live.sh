@@ -89,7 +89,7 @@ the_disk_goes_while_recorded() {
 train_writes_only_when_told() {
 	new_drive ram --size 128M
 	vdisk train "$disk"
-	says "spelled out" vdisk train --d "$disk"
+	says "spelled out" vdisk train --de "$disk"
 	echo 0 >"$sys/vdisk/enabled"
 	mkfs.ext4 -q "$dev"
 	mkdir "$scratch/mnt"
