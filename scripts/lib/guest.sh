@@ -4,6 +4,7 @@
 # Booting the guest in QEMU.
 
 traces=${BLKTUNE_TRACES:-$repo/../shared/traces}
+litter=''
 declare -A first_disk=([virtio]=vda [ahci]=sda [nvme]=nvme0n1 [scsi]=sda)
 # What a kernel prints when something is wrong, whether or not it then panics.
 kernel_trouble='WARNING:|BUG:|Oops|Kernel panic|INFO: task|INFO: rcu|lock.* turning off|UBSAN:'
@@ -19,7 +20,8 @@ use_kvm() {
 }
 
 # guest_prepare FLAVOUR...: everything up to the first boot. Sets $run, a
-# scratch folder that holds this run's own copy of what it boots.
+# scratch folder that holds this run's own copy of what it boots. That goes at
+# the exit, along with the caller's folder $litter.
 guest_prepare() {
 	local flavour
 
@@ -28,7 +30,7 @@ guest_prepare() {
 	need "${build_needs[@]}" "${guest_needs[@]}" rsync:rsync
 	kernel_source
 	run=$(mktemp -d "$work/run.XXXXXX")
-	trap 'rm -rf "$run"' EXIT
+	trap 'rm -rf "$run" ${litter:+"$litter"}' EXIT
 	for flavour; do
 		kernel_build "$flavour"
 		cp -a "$work/kernels/$flavour" "$run/$flavour"

@@ -26,6 +26,7 @@ a_recording_gets_advice() {
 		print $a->{recording}{disks}[0]{requests}, " ", $a->{disks}[0]{requests}' advice)" = \
 		"$(grep -c '^[RWDF]' "$samples/version1.trace" | sed 's/.*/& &/')"
 	grep -q '^<svg' page
+	check "mentions of its scratch files" "$(grep -c /disks/ advice)" = 0
 }
 
 run_cases bad_input_is_refused a_recording_gets_advice
