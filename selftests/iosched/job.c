@@ -54,6 +54,7 @@ static const struct kind {
 	{ "leap", O_RDONLY | O_DIRECT, 4 * KIB, 516 * KIB },
 	{ "bound", O_RDONLY | O_DIRECT, 4 * KIB, 2500 * KIB },
 	{ "lap", O_RDONLY | O_DIRECT, 4 * KIB, 516 * KIB, .area = 32 * MIB },
+	{ "backward", O_RDONLY | O_DIRECT, 8 * KIB, -8 * KIB },
 	{ "stride", O_RDONLY | O_DIRECT, 4 * KIB, 12 * KIB },
 	{ "fork", O_RDONLY | O_DIRECT, 4 * KIB, 12 * KIB, .forks = true },
 	{ "random", O_RDONLY | O_DIRECT, 4 * KIB },

@@ -87,14 +87,14 @@ keeps_up() {
 	between "in % of $stock" $((100 * $(crowd "$3" "$4" "$5") / stock)) "$6" 100000
 }
 
-# Waiting has paid 20 times over, and would not be put on trial again for a minute.
+# Against the streams' pace when mixed, waiting would seem to pay for these too.
 other_readers_get_another_trial() {
 	volume hdd-new
 	use_scheduler mq-deadline
-	stock=$(crowd bound 16 4)
+	stock=$(crowd backward 8 3)
 	use_scheduler "$1"
-	crowd stride 16 2 >/dev/null
-	between "in % of $stock" $((100 * $(crowd bound 16 4) / stock)) 80 100000
+	crowd stream 8 1.5 >/dev/null
+	between "in % of $stock" $((100 * $(crowd backward 8 3) / stock)) 95 100000
 }
 
 # interrupts SCHEDULER BULLY

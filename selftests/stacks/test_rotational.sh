@@ -40,11 +40,18 @@ a_choice_by_hand_or_by_name_stays() {
 # Its file can be written behind the cache.
 a_loop_device_is_left_alone() {
 	new_drive hdd-new --size 1G
-	loop=$(losetup -f)
+	loop=$(losetup -f) dev_below=$dev
 	losetup "$loop" "$dev"
 	defer "losetup -d $loop"
 	use_disk "${loop##*/}"
 	check "$disk" "$(cat "$sys/queue/rotational") $(modes)" = "1 off off 0"
+	echo 0 >"$sys/queue/rotational"
+	echo 1 >"$sys/queue/rotational"
+	check "after a write" "$(modes)" = "off off 0"
+	echo 0 >"$sys/queue/rotational"
+	losetup -d "$loop"
+	eventually losetup "$loop" "$dev_below"
+	check "with its next file" "$(cat "$sys/queue/rotational")" = 1
 }
 
 a_rescan_keeps_the_correction() {
