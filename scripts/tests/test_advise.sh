@@ -21,7 +21,7 @@ bad_input_is_refused() {
 a_recording_gets_advice() {
 	cd "$scratch" || exit
 	gzip <"$samples/version1.trace" >"my disk.gz"
-	"$advise" --json --html page --model "$samples/version1.model" "my disk.gz" >advice
+	timeout 900 "$advise" --json --html page --drive cloud-slow "my disk.gz" >advice
 	check requests "$(perl -MJSON::PP -0e '$a = decode_json <>;
 		print $a->{recording}{disks}[0]{requests}, " ", $a->{disks}[0]{requests}' advice)" = \
 		"$(grep -c '^[RWDF]' "$samples/version1.trace" | sed 's/.*/& &/')"
